@@ -1,0 +1,69 @@
+//! An objective with what is known about it.
+
+use std::sync::Arc;
+
+use lowrank_solver::{Block, Error, Objective, Point, truncated_svd};
+
+use crate::random::Random;
+
+/// An objective, the start that goes with it, and what is known about it.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Instance {
+    /// f.
+    pub objective: Arc<dyn Objective + Send + Sync>,
+    /// The problem's own start.
+    pub start: Start,
+    /// The least value of f at the rank bound that the instance was made for, if known.
+    pub minimum: Option<f64>,
+    /// A Lipschitz constant of ∇f on all matrices, if known.
+    pub lipschitz: Option<f64>,
+}
+
+impl Instance {
+    /// An instance about which nothing more is known.
+    pub fn new(objective: impl Objective + Send + Sync + 'static, start: Start) -> Self {
+        Self { objective: Arc::new(objective), start, minimum: None, lipschitz: None }
+    }
+}
+
+/// Where a run starts.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Start {
+    /// The zero matrix.
+    Zero,
+    /// The truncated SVD of −∇f(0).
+    Spectral,
+    /// Random singular vectors, with singular values uniform on (0, 1).
+    Random,
+    /// This matrix.
+    At(Point),
+}
+
+impl Start {
+    /// The starting point for `f` under the bound `rank`. Only [`Start::Random`] uses the seed.
+    ///
+    /// # Errors
+    /// If the rank bound is impossible, or ∇f(0) is needed and is not finite.
+    pub fn point(&self, f: &dyn Objective, rank: usize, seed: u64) -> Result<Point, Error> {
+        let (rows, cols) = f.shape();
+        lowrank_solver::check_rank(rank, (rows, cols))?;
+        match self {
+            Self::Zero => Ok(Point::zero(rows, cols)),
+            Self::Spectral => {
+                let gradient = Point::zero(rows, cols).with_factors(|x| f.evaluate(x)).gradient();
+                let leading = truncated_svd(&*gradient, rank)?.point;
+                let negated: Vec<f64> = leading.sigma().iter().map(|sigma| -sigma).collect();
+                let left: Block = leading.u().times_diagonal(&negated);
+                Point::from_factors(&left, leading.v())
+            }
+            Self::Random => {
+                let mut random = Random::for_start(seed);
+                let sigma = random.sorted_uniform(rank, 0.0, 1.0);
+                random.point(rows, cols, &sigma)
+            }
+            Self::At(point) => Ok(point.clone()),
+        }
+    }
+}

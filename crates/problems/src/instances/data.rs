@@ -1,0 +1,40 @@
+//! Instances on given data.
+
+use lowrank_solver::Error;
+
+use crate::instance::{Instance, Start};
+use crate::matrix::{Matrix, SparseMatrix};
+use crate::objectives::{Approximation, Completion, Weighted};
+
+/// Weighted approximation of `target`, from the spectral start. No weights means all 1.
+///
+/// An entry that a sparse matrix does not list is zero. The objective is dense only if a matrix
+/// that it needs in full is.
+///
+/// # Errors
+/// If the shapes differ, a weight is negative, or a value is not finite.
+pub fn wlra(target: Matrix, weights: Option<Matrix>) -> Result<Instance, Error> {
+    if let Some(weights) = &weights {
+        Error::require_shape("the matrix of weights", weights.shape(), target.shape())?;
+    }
+    let (lipschitz, instance) = match (target, weights) {
+        (target, Some(Matrix::Sparse(weights))) => {
+            let observed = target.restricted(weights.pattern())?;
+            let f = Completion::weighted(observed, weights.values().to_vec())?;
+            (f.lipschitz(), Instance::new(f, Start::Spectral))
+        }
+        (Matrix::Sparse(target), None) => {
+            (1.0, Instance::new(Approximation::new(target), Start::Spectral))
+        }
+        (target, weights) => {
+            let f = Weighted::new(target.into_dense(), weights.map(Matrix::into_dense))?;
+            (f.lipschitz(), Instance::new(f, Start::Spectral))
+        }
+    };
+    Ok(Instance { lipschitz: Some(lipschitz), ..instance })
+}
+
+/// Completion of the `observed` entries, from the spectral start.
+pub fn completion(observed: SparseMatrix) -> Instance {
+    Instance { lipschitz: Some(1.0), ..Instance::new(Completion::new(observed), Start::Spectral) }
+}

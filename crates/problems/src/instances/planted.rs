@@ -1,0 +1,129 @@
+//! Instances that hide a random matrix of low rank.
+
+use lowrank_solver::{Error, Point};
+
+use super::{check_min_weight, completion, wlra};
+use crate::instance::Instance;
+use crate::matrix::{Matrix, SparseMatrix};
+use crate::random::Random;
+
+/// The singular values of a hidden matrix.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Spectrum {
+    /// Uniform on (0, 1), as in the completion experiment of arXiv:2201.03962.
+    Uniform,
+    /// Falling geometrically from √(mn) by this condition number, so that entries are of order 1.
+    Geometric(f64),
+}
+
+/// A random m×n matrix of low rank, seen with Gaussian noise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Planted {
+    rows: usize,
+    cols: usize,
+    rank: usize,
+    spectrum: Spectrum,
+    noise: f64,
+}
+
+impl Planted {
+    /// The family with this true `rank`. `noise` is relative to the root mean square of the entries.
+    ///
+    /// # Errors
+    /// If the rank does not fit the shape, the condition number is below 1 or the noise negative.
+    pub fn new(
+        (rows, cols): (usize, usize),
+        rank: usize,
+        spectrum: Spectrum,
+        noise: f64,
+    ) -> Result<Self, Error> {
+        let fits = (1..=rows.min(cols)).contains(&rank);
+        Error::require(fits, "true_rank", rank as f64, "from 1 to the shorter side")?;
+        Error::require(
+            noise >= 0.0 && noise.is_finite(),
+            "noise",
+            noise,
+            "finite and not negative",
+        )?;
+        if let Spectrum::Geometric(cond) = spectrum {
+            Error::require(cond >= 1.0 && cond.is_finite(), "cond", cond, "finite and at least 1")?;
+        }
+        Ok(Self { rows, cols, rank, spectrum, noise })
+    }
+
+    /// The number of parameters of a matrix of this shape and rank.
+    pub fn degrees_of_freedom(&self) -> usize {
+        self.rank * (self.rows + self.cols - self.rank)
+    }
+
+    /// The hidden matrix for this seed.
+    ///
+    /// # Errors
+    /// None, for a family that [`Self::new`] accepted.
+    pub fn truth(&self, seed: u64) -> Result<Point, Error> {
+        self.draw(&mut Random::new(seed))
+    }
+
+    /// Exactly `entries` uniformly chosen entries of the noisy matrix.
+    ///
+    /// # Errors
+    /// If the matrix has fewer cells than that.
+    pub fn observe(&self, entries: usize, seed: u64) -> Result<SparseMatrix, Error> {
+        let mut random = Random::new(seed);
+        let truth = self.draw(&mut random)?;
+        let pattern = random.pattern(self.rows, self.cols, entries)?;
+        let mut values = truth.with_factors(|x| pattern.sample(x, |_, _| 0.0)).0.to_vec();
+        self.add_noise(&truth, &mut values, &mut random);
+        SparseMatrix::new(pattern, values)
+    }
+
+    /// Completion from `entries` entries, for the rank bound `rank`.
+    ///
+    /// # Errors
+    /// If the matrix has fewer cells than that.
+    pub fn completion(&self, entries: usize, rank: usize, seed: u64) -> Result<Instance, Error> {
+        Ok(Instance { minimum: self.minimum(rank), ..completion(self.observe(entries, seed)?) })
+    }
+
+    /// Approximation of the whole noisy matrix, with weights uniform between `min_weight` and 1.
+    ///
+    /// # Errors
+    /// Unless `min_weight` is between 0 and 1.
+    pub fn wlra(&self, min_weight: f64, rank: usize, seed: u64) -> Result<Instance, Error> {
+        let mut random = Random::new(seed);
+        let truth = self.draw(&mut random)?;
+        let weights =
+            random.uniform_block(self.rows, self.cols, check_min_weight(min_weight)?, 1.0);
+        let mut target = truth.to_dense();
+        (0..self.rows).for_each(|i| self.add_noise(&truth, target.row_mut(i), &mut random));
+        let instance = wlra(Matrix::Dense(target), Some(Matrix::Dense(weights)))?;
+        Ok(Instance { minimum: self.minimum(rank), ..instance })
+    }
+
+    fn minimum(&self, bound: usize) -> Option<f64> {
+        (self.noise == 0.0 && bound >= self.rank).then_some(0.0)
+    }
+
+    fn cells(&self) -> f64 {
+        self.rows as f64 * self.cols as f64
+    }
+
+    fn draw(&self, random: &mut Random) -> Result<Point, Error> {
+        let sigma = match self.spectrum {
+            Spectrum::Uniform => random.sorted_uniform(self.rank, 0.0, 1.0),
+            Spectrum::Geometric(cond) => {
+                let steps = (self.rank - 1).max(1) as f64;
+                (0..self.rank).map(|j| self.cells().sqrt() / cond.powf(j as f64 / steps)).collect()
+            }
+        };
+        random.point(self.rows, self.cols, &sigma)
+    }
+
+    fn add_noise(&self, truth: &Point, values: &mut [f64], random: &mut Random) {
+        if self.noise > 0.0 {
+            let deviation = self.noise * (truth.norm_squared() / self.cells()).sqrt();
+            values.iter_mut().for_each(|value| *value += deviation * random.gaussian());
+        }
+    }
+}

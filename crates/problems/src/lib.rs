@@ -1,0 +1,29 @@
+//! Objectives, generated instances and matrix files for [`lowrank_solver`].
+//!
+//! ```
+//! use lowrank_problems::instances;
+//! use lowrank_solver::{LineSearch, Rfd, Solver, Stop};
+//!
+//! let lkb = instances::lkb();
+//! let solution = Solver::new(&*lkb.objective, 2)
+//!     .start(lkb.start.point(&*lkb.objective, 2, 0)?)
+//!     .stop(Stop::never().stationarity(1e-8))
+//!     .run(Rfd::new(LineSearch::new(1.6, 0.5, 0.2)?))?;
+//!
+//! assert_eq!(solution.last.iteration, 37);
+//! assert!(solution.is_apocalypse());
+//! # Ok::<(), lowrank_solver::Error>(())
+//! ```
+
+mod files;
+mod instance;
+pub mod instances;
+mod matrix;
+mod objectives;
+mod random;
+
+pub use files::{FileError, read_matrix_market, read_text};
+pub use instance::{Instance, Start};
+pub use matrix::{Matrix, SparseMatrix};
+pub use objectives::{Approximation, Completion, Weighted};
+pub use random::Random;

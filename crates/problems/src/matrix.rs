@@ -1,0 +1,162 @@
+//! Data matrices, dense and sparse.
+
+use lowrank_solver::{Block, Error, Operator, Pattern, Sparse};
+
+/// A matrix as a file holds it.
+#[derive(Clone, Debug)]
+pub enum Matrix {
+    /// Every entry is given.
+    Dense(Block),
+    /// Some entries are given.
+    Sparse(SparseMatrix),
+}
+
+impl Matrix {
+    /// (m, n).
+    pub fn shape(&self) -> (usize, usize) {
+        match self {
+            Self::Dense(block) => block.shape(),
+            Self::Sparse(sparse) => sparse.pattern.shape(),
+        }
+    }
+
+    /// The matrix as an operator, with zeros where no entry is given.
+    pub fn operator(&self) -> Box<dyn Operator + '_> {
+        match self {
+            Self::Dense(block) => Box::new(block.clone()),
+            Self::Sparse(sparse) => Box::new(sparse.operator()),
+        }
+    }
+
+    /// The whole matrix, with zeros where no entry is given.
+    pub fn into_dense(self) -> Block {
+        match self {
+            Self::Dense(block) => block,
+            Self::Sparse(sparse) => {
+                let (rows, cols) = sparse.pattern.shape();
+                let mut block = Block::zeros(rows, cols);
+                sparse.entries().for_each(|(i, j, value)| block[(i, j)] = value);
+                block
+            }
+        }
+    }
+
+    /// The entries that are given, zeros included. In a dense matrix, NaN marks one that is not.
+    ///
+    /// # Errors
+    /// If an entry is infinite.
+    pub fn into_sparse(self) -> Result<SparseMatrix, Error> {
+        match self {
+            Self::Sparse(sparse) => Ok(sparse),
+            Self::Dense(block) => {
+                let cells = (0..block.rows()).flat_map(|i| (0..block.cols()).map(move |j| (i, j)));
+                let given = cells.filter(|&cell| !block[cell].is_nan());
+                let positions = given.clone().map(|(i, j)| (i as u32, j as u32));
+                let pattern = pattern(block.rows(), block.cols(), positions)?;
+                SparseMatrix::new(pattern, given.map(|cell| block[cell]).collect())
+            }
+        }
+    }
+
+    /// The entries at the positions of `pattern`, with zeros where none is given.
+    ///
+    /// # Errors
+    /// If the shapes differ, or one of those entries is not finite.
+    pub fn restricted(&self, pattern: &Pattern) -> Result<SparseMatrix, Error> {
+        Error::require_shape("the matrix", self.shape(), pattern.shape())?;
+        let values = match self {
+            Self::Dense(block) => pattern.positions().map(|cell| block[cell]).collect(),
+            Self::Sparse(sparse) => {
+                let mut given = sparse.entries().peekable();
+                let value_at = |cell| {
+                    while given.next_if(|&(i, j, _)| (i, j) < cell).is_some() {}
+                    given.next_if(|&(i, j, _)| (i, j) == cell).map_or(0.0, |entry| entry.2)
+                };
+                pattern.positions().map(value_at).collect()
+            }
+        };
+        SparseMatrix::new(pattern.clone(), values)
+    }
+}
+
+/// Finite values at some positions of a matrix. A value of zero is an entry like any other.
+#[derive(Clone, Debug)]
+pub struct SparseMatrix {
+    pattern: Pattern,
+    values: Vec<f64>,
+}
+
+impl SparseMatrix {
+    /// The `values`, in the order of the positions of `pattern`.
+    ///
+    /// # Errors
+    /// Unless there is one finite value for each position.
+    pub fn new(pattern: Pattern, values: Vec<f64>) -> Result<Self, Error> {
+        pattern.with_values(values.as_slice())?;
+        if !values.iter().all(|value| value.is_finite()) {
+            return Err(Error::NotFinite("the matrix"));
+        }
+        Ok(Self { pattern, values })
+    }
+
+    /// The m×n matrix with these `(row, column, value)` entries, counted from 0, in any order.
+    ///
+    /// # Errors
+    /// If an entry is outside the matrix, is given twice, or is not finite.
+    pub fn from_triplets(
+        (rows, cols): (usize, usize),
+        mut triplets: Vec<(u32, u32, f64)>,
+    ) -> Result<Self, Error> {
+        triplets.sort_unstable_by_key(|&(i, j, _)| (i, j));
+        let pattern = pattern(rows, cols, triplets.iter().map(|&(i, j, _)| (i, j)))?;
+        Self::new(pattern, triplets.iter().map(|entry| entry.2).collect())
+    }
+
+    /// The positions.
+    pub fn pattern(&self) -> &Pattern {
+        &self.pattern
+    }
+
+    /// The values, in the order of the positions.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// Each `(row, column, value)`, by row and then by column.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+        self.pattern.positions().zip(&self.values).map(|((i, j), &value)| (i, j, value))
+    }
+
+    /// The matrix as an operator, with zeros where no entry is given.
+    pub fn operator(&self) -> Sparse<'_, &[f64]> {
+        self.with_values(self.values.as_slice())
+    }
+
+    /// Other values on the same positions, as [`Pattern::sample`] returns them.
+    pub(crate) fn with_values<V: std::ops::Deref<Target = [f64]>>(
+        &self,
+        values: V,
+    ) -> Sparse<'_, V> {
+        self.pattern.with_values(values).expect("one value for each entry")
+    }
+}
+
+/// The pattern of `positions`, which come by row and then by column.
+pub(crate) fn pattern(
+    rows: usize,
+    cols: usize,
+    positions: impl Iterator<Item = (u32, u32)>,
+) -> Result<Pattern, Error> {
+    let mut starts = vec![0; rows + 1];
+    let mut columns = Vec::with_capacity(positions.size_hint().0);
+    for (i, j) in positions {
+        *starts
+            .get_mut(i as usize + 1)
+            .ok_or(Error::Pattern("a row lies outside the matrix"))? += 1;
+        columns.push(j);
+    }
+    for i in 0..rows {
+        starts[i + 1] += starts[i];
+    }
+    Pattern::new(cols, starts, columns)
+}

@@ -1,0 +1,64 @@
+//! Low-rank approximation of a sparse matrix, whose other entries are zero.
+
+use lowrank_solver::{Block, Evaluation, Factors, Objective, Operator};
+
+use crate::matrix::SparseMatrix;
+
+/// f(X) = ½‖X − A‖² for a sparse A, without an m×n array.
+///
+/// The entries off the pattern are summed as a difference of two norms, so f is accurate to about
+/// ε·‖A‖², not to ε·f.
+#[derive(Clone, Debug)]
+pub struct Approximation {
+    target: SparseMatrix,
+}
+
+impl Approximation {
+    /// The objective for `target` A.
+    pub fn new(target: SparseMatrix) -> Self {
+        Self { target }
+    }
+}
+
+impl Objective for Approximation {
+    fn shape(&self) -> (usize, usize) {
+        self.target.pattern().shape()
+    }
+
+    fn evaluate(&self, x: Factors<'_>) -> Evaluation<'_> {
+        // On the pattern, (x − a)² = x² + a·(a − 2x).
+        let (_, on_pattern) = self.target.pattern().sample(x, |range, entries| {
+            entries.iter().zip(&self.target.values()[range]).map(|(x, a)| a * (a - 2.0 * x)).sum()
+        });
+        let sum = x.norm_squared() + on_pattern;
+        let (left, right) = (x.left().clone(), x.right().clone());
+        let value = if sum < 0.0 { 0.0 } else { sum / 2.0 };
+        Evaluation::new(value, || Difference { left, right, target: &self.target })
+    }
+
+    fn curvature(&self, direction: Factors<'_>) -> Option<f64> {
+        Some(direction.norm_squared())
+    }
+}
+
+/// L·Rᵀ − A.
+struct Difference<'a> {
+    left: Block,
+    right: Block,
+    target: &'a SparseMatrix,
+}
+
+impl Operator for Difference<'_> {
+    fn shape(&self) -> (usize, usize) {
+        self.target.pattern().shape()
+    }
+
+    fn apply(&self, v: &Block) -> Block {
+        self.left.times(&self.right.transpose_times(v)).plus(-1.0, &self.target.operator().apply(v))
+    }
+
+    fn apply_transpose(&self, u: &Block) -> Block {
+        let sparse = self.target.operator().apply_transpose(u);
+        self.right.times(&self.left.transpose_times(u)).plus(-1.0, &sparse)
+    }
+}

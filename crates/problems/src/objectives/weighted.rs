@@ -1,0 +1,59 @@
+//! Weighted low-rank approximation of a dense matrix.
+
+use lowrank_solver::{Block, Error, Evaluation, Factors, Objective, Operator};
+
+use super::{largest_weight, squares};
+
+/// f(X) = ½ Σ Wᵢⱼ·(Xᵢⱼ − Aᵢⱼ)², for dense A and W.
+#[derive(Clone, Debug)]
+pub struct Weighted {
+    target: Block,
+    weights: Option<Block>,
+    lipschitz: f64,
+}
+
+impl Weighted {
+    /// The objective for `target` A and `weights` W. No weights means all 1.
+    ///
+    /// # Errors
+    /// If the shapes differ, a weight is negative, or a value is not finite.
+    pub fn new(target: Block, weights: Option<Block>) -> Result<Self, Error> {
+        let mut lipschitz = 1.0;
+        if let Some(weights) = &weights {
+            Error::require_shape("the matrix of weights", weights.shape(), target.shape())?;
+            lipschitz = largest_weight((0..weights.rows()).flat_map(|i| weights.row(i)).copied())?;
+        }
+        if !target.view().is_all_finite() {
+            return Err(Error::NotFinite("the target"));
+        }
+        Ok(Self { target, weights, lipschitz })
+    }
+
+    /// The largest weight: a Lipschitz constant of ∇f.
+    pub fn lipschitz(&self) -> f64 {
+        self.lipschitz
+    }
+
+    fn weights(&self, row: usize) -> Option<&[f64]> {
+        self.weights.as_ref().map(|weights| weights.row(row))
+    }
+}
+
+impl Objective for Weighted {
+    fn shape(&self) -> (usize, usize) {
+        self.target.shape()
+    }
+
+    fn evaluate(&self, x: Factors<'_>) -> Evaluation<'_> {
+        let (gradient, sum) =
+            x.map_rows(|i, row| squares::residual(row, Some(self.target.row(i)), self.weights(i)));
+        Evaluation::new(sum / 2.0, || gradient)
+    }
+
+    fn curvature(&self, direction: Factors<'_>) -> Option<f64> {
+        Some(match self.weights {
+            Some(_) => direction.map_rows(|i, row| squares::residual(row, None, self.weights(i))).1,
+            None => direction.norm_squared(),
+        })
+    }
+}

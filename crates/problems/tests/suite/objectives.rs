@@ -1,0 +1,111 @@
+//! Every objective against its definition and its own derivatives.
+
+use lowrank_problems::instances::{self, Apocalypse, Planted, Spectrum};
+use lowrank_problems::{Instance, Matrix, Random, Start};
+use lowrank_solver::{Block, Error, Stop, check_gradient};
+
+use crate::{ALL, method, solve};
+
+fn planted(rows: usize, cols: usize) -> Planted {
+    Planted::new((rows, cols), 3, Spectrum::Geometric(10.0), 0.1).unwrap()
+}
+
+/// Each combination of dense and sparse data, with its target and weights in full.
+fn data_instances() -> Vec<(Instance, Block, Block)> {
+    let mut random = Random::new(1);
+    let dense_target = Matrix::Dense(random.gaussian_block(37, 22));
+    let dense_weights = Matrix::Dense(random.uniform_block(37, 22, 0.0, 2.0));
+    let sparse_target = Matrix::Sparse(planted(37, 22).observe(200, 2).unwrap());
+    let sparse_weights =
+        Matrix::Sparse(dense_weights.restricted(&random.pattern(37, 22, 300).unwrap()).unwrap());
+    let mut all = Vec::new();
+    for target in [dense_target, sparse_target] {
+        for weights in [None, Some(dense_weights.clone()), Some(sparse_weights.clone())] {
+            let full =
+                weights.clone().map_or(Block::from_fn(37, 22, |_, _| 1.0), Matrix::into_dense);
+            all.push((
+                instances::wlra(target.clone(), weights).unwrap(),
+                target.clone().into_dense(),
+                full,
+            ));
+        }
+    }
+    all
+}
+
+#[test]
+fn weighted_objectives_match_their_definition() {
+    let x = Random::new(3).point(37, 22, &[5.0, 2.0]).unwrap();
+    let dense = x.to_dense();
+    for (instance, a, w) in data_instances() {
+        let terms = Block::from_fn(37, 22, |i, j| w[(i, j)].sqrt() * (dense[(i, j)] - a[(i, j)]));
+        let value = x.with_factors(|x| instance.objective.evaluate(x)).value();
+        assert!((value / (terms.norm_squared() / 2.0) - 1.0).abs() < 1e-13);
+    }
+}
+
+#[test]
+fn every_problem_passes_the_gradient_check() {
+    let named = [
+        instances::lkb(),
+        instances::oga(),
+        instances::harmful_reduction(),
+        instances::worst_case((30, 20), 4, 0).unwrap(),
+        Apocalypse::new((30, 20), 5, 3, 0.0).unwrap().instance(0).unwrap(),
+        planted(300, 200).completion(20_000, 3, 0).unwrap(),
+        planted(300, 200).wlra(0.1, 3, 0).unwrap(),
+    ];
+    for instance in named.into_iter().chain(data_instances().into_iter().map(|case| case.0)) {
+        let (rows, cols) = instance.objective.shape();
+        for seed in 0..3 {
+            let x = Random::new(seed).point(rows, cols, &[2.0, 0.7]).unwrap();
+            check_gradient(&*instance.objective, &x).unwrap();
+        }
+    }
+}
+
+#[test]
+fn bad_data_is_refused() {
+    let filled = |rows, value| Matrix::Dense(Block::from_fn(rows, 3, |_, _| value));
+    let error = |target, weights| instances::wlra(target, Some(weights)).err().unwrap();
+    assert!(matches!(error(filled(3, 1.0), filled(4, 1.0)), Error::Shape { .. }));
+    assert!(matches!(error(filled(3, 1.0), filled(3, -1.0)), Error::Parameter { .. }));
+    assert!(matches!(error(filled(3, f64::NAN), filled(3, 1.0)), Error::NotFinite(_)));
+}
+
+#[test]
+fn empty_rows_and_all_zero_data_give_finite_results() {
+    let few = planted(40, 30).observe(12, 0).unwrap();
+    let zeros = Matrix::Dense(Block::zeros(40, 30)).restricted(few.pattern()).unwrap();
+    for observed in [few, zeros] {
+        for name in ALL {
+            let instance = instances::completion(observed.clone());
+            let (solution, _) =
+                solve(&instance, 3, method(name, [1.0, 0.5, 0.1, 0.1]), Stop::default());
+            assert!(solution.last.stationarity < 1e-6, "{name}: {:?}", solution.last);
+            assert!(solution.point.to_dense().view().is_all_finite());
+        }
+    }
+}
+
+#[test]
+fn the_number_of_threads_changes_no_bit() {
+    let sparse = || planted(9000, 7000).completion(150_000, 9, 0).unwrap();
+    let dense = || planted(700, 300).wlra(0.1, 9, 0).unwrap();
+    for make in [&sparse as &(dyn Fn() -> Instance + Sync), &dense] {
+        for name in ["rfdr", "p2gd"] {
+            let on = |threads| {
+                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+                pool.install(|| {
+                    let mut instance = make();
+                    instance.start = Start::Random;
+                    let method = method(name, [4.0, 0.5, 0.1, 1e9]);
+                    let (solution, _) = solve(&instance, 9, method, Stop::never().iterations(2));
+                    let u = solution.point.u().view().to_owned();
+                    (solution.last.f, solution.last.stationarity, solution.verdict, u)
+                })
+            };
+            assert!(on(1) == on(3), "{name}");
+        }
+    }
+}

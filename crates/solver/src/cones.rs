@@ -1,0 +1,197 @@
+//! The tangent cone and the restricted tangent cone (section 3 of the paper).
+//!
+//! In bases that extend U and V, a matrix Z has the blocks `[A B; C D]`. Its projection onto the
+//! tangent cone keeps A, B and C, and the best approximation of D that fits in the rank to spare.
+//! The restricted cone also drops the smaller of B and C.
+
+use std::borrow::Cow;
+
+use crate::error::Error;
+use crate::linalg::{Block, Operator, Request};
+use crate::meter::Meter;
+use crate::objective::Objective;
+use crate::point::{Factors, Point, check_rank};
+
+/// The products of Z with the singular vectors of X, under their names in the paper's listings.
+pub(crate) struct Products {
+    /// Ĝ₁ᵀ = Zᵀ·U.
+    pub g1: Block,
+    /// Ĝ₂ = Z·V.
+    pub g2: Block,
+    /// ‖Ĝ₁‖².
+    pub s1: f64,
+    /// ‖Ĝ₂‖².
+    pub s2: f64,
+}
+
+impl Products {
+    pub(crate) fn new(z: &dyn Operator, x: &Point) -> Self {
+        let (g2, g1) = match x.rank() {
+            0 => (x.u().clone(), x.v().clone()),
+            _ => z.apply_both(x.v(), x.u()),
+        };
+        Self { s1: g1.norm_squared(), s2: g2.norm_squared(), g1, g2 }
+    }
+
+    pub(crate) fn negated(self) -> Self {
+        Self { g1: self.g1.scaled(-1.0), g2: self.g2.scaled(-1.0), ..self }
+    }
+
+    /// Ĝ = Uᵀ·Z·V.
+    pub(crate) fn core(&self, x: &Point) -> Block {
+        self.g1.transpose_times(x.v())
+    }
+
+    /// Ĝ₂ − U·Ĝ: the part of Z·V outside the column space of X.
+    pub(crate) fn new_columns(&self, x: &Point, core: &Block) -> Block {
+        let mut columns = self.g2.clone();
+        columns.add_product(-1.0, x.u().view(), core.view());
+        columns
+    }
+
+    /// Ĝ₁ᵀ − V·Ĝᵀ: the part of Zᵀ·U outside the row space of X.
+    pub(crate) fn new_rows(&self, x: &Point, core: &Block) -> Block {
+        let mut rows = self.g1.clone();
+        rows.add_product(-1.0, x.v().view(), core.view().transpose());
+        rows
+    }
+
+    /// ‖A‖² + ‖B‖² + ‖C‖². Nothing cancels, since both s₁ and s₂ contain ‖A‖².
+    pub(crate) fn tangent_norm_squared(&self, x: &Point) -> f64 {
+        self.s1 + self.s2 - self.core(x).norm_squared()
+    }
+
+    /// The truncated SVD of D that the rank `bound` has room for.
+    pub(crate) fn normal_request<'a>(&self, x: &'a Point, bound: usize) -> Request<'a> {
+        Request { scale: self.s1.max(self.s2).sqrt(), ..Request::new(x, bound - x.rank()) }
+    }
+}
+
+/// The line X + α·G, where G is the projection of Z onto the restricted tangent cone.
+///
+/// One side of X stays put: the line is `fixed · (origin + α·direction)ᵀ`, or the transpose of that.
+pub(crate) struct Line<'a> {
+    transposed: bool,
+    fixed: Cow<'a, Block>,
+    origin: Block,
+    direction: Cow<'a, Block>,
+    /// ‖G‖².
+    pub slope: f64,
+}
+
+impl<'a> Line<'a> {
+    pub(crate) fn new(x: &'a Point, z: &'a Products, normal: Option<&Point>) -> Self {
+        let transposed = z.s1 < z.s2;
+        let (fixed, moving) = if transposed { (x.v(), x.u()) } else { (x.u(), x.v()) };
+        let origin = moving.times_diagonal(x.sigma());
+        let (direction, slope) = if transposed { (&z.g2, z.s2) } else { (&z.g1, z.s1) };
+        let Some(normal) = normal else {
+            let (fixed, direction) = (Cow::Borrowed(fixed), Cow::Borrowed(direction));
+            return Self { transposed, fixed, origin, direction, slope };
+        };
+        let (new_fixed, new_moving) =
+            if transposed { (normal.v(), normal.u()) } else { (normal.u(), normal.v()) };
+        Self {
+            transposed,
+            fixed: Cow::Owned(fixed.beside(new_fixed)),
+            origin: origin.beside(&Block::zeros(origin.rows(), normal.rank())),
+            direction: Cow::Owned(direction.beside(&new_moving.times_diagonal(normal.sigma()))),
+            slope: slope + normal.norm_squared(),
+        }
+    }
+
+    /// The factor that moves, at step α.
+    pub(crate) fn moving(&self, alpha: f64) -> Block {
+        self.origin.plus(alpha, &self.direction)
+    }
+
+    /// The matrix with this `moving` factor.
+    pub(crate) fn factors<'s>(&'s self, moving: &'s Block) -> Factors<'s> {
+        match self.transposed {
+            false => Factors::of(&self.fixed, moving),
+            true => Factors::of(moving, &self.fixed),
+        }
+    }
+
+    /// G.
+    pub(crate) fn direction(&self) -> Factors<'_> {
+        self.factors(&self.direction)
+    }
+
+    /// The matrix whose moving factor has the given SVD.
+    pub(crate) fn point(&self, moving: Point) -> Point {
+        let point = moving.transposed().map_u(|rotation| self.fixed.times(&rotation));
+        if self.transposed { point.transposed() } else { point }
+    }
+}
+
+/// A projection onto a cone, in factored form.
+#[derive(Clone, Debug)]
+pub struct Projection {
+    left: Block,
+    right: Block,
+}
+
+impl Projection {
+    /// The projection.
+    pub fn factors(&self) -> Factors<'_> {
+        Factors::of(&self.left, &self.right)
+    }
+
+    /// Its Frobenius norm.
+    pub fn norm(&self) -> f64 {
+        self.factors().norm_squared().sqrt()
+    }
+}
+
+/// A projection of `z` onto the tangent cone at `x` to the matrices of rank at most `rank`.
+///
+/// # Errors
+/// If the shapes differ, the rank bound is impossible or below that of `x`, or `z` is not finite.
+pub fn project_tangent_cone(x: &Point, z: &dyn Operator, rank: usize) -> Result<Projection, Error> {
+    let (products, normal) = decompose(x, z, rank)?;
+    let columns = products.new_columns(x, &products.core(x));
+    Ok(Projection {
+        left: x.u().beside(&columns).beside(&normal.u().times_diagonal(normal.sigma())),
+        right: products.g1.beside(x.v()).beside(normal.v()),
+    })
+}
+
+/// A projection of `z` onto the restricted tangent cone at `x`: a direction G such that X + α·G has
+/// rank at most `rank` for every α.
+///
+/// # Errors
+/// As for [`project_tangent_cone`].
+pub fn project_restricted_cone(
+    x: &Point,
+    z: &dyn Operator,
+    rank: usize,
+) -> Result<Projection, Error> {
+    let (products, normal) = decompose(x, z, rank)?;
+    let line = Line::new(x, &products, Some(&normal));
+    let direction = line.direction();
+    Ok(Projection { left: direction.left().clone(), right: direction.right().clone() })
+}
+
+/// The stationarity measure s(X): the norm of the projection of −∇f(X) onto the tangent cone.
+///
+/// # Errors
+/// If the shapes differ, or the rank bound is impossible or below that of `x`.
+pub fn stationarity(f: &dyn Objective, x: &Point, rank: usize) -> Result<f64, Error> {
+    let meter = Meter::new(f, rank)?;
+    let x = meter.start(x.clone())?;
+    Error::require_shape("the gradient", x.gradient().shape(), f.shape())?;
+    Ok(x.stationarity())
+}
+
+fn decompose(x: &Point, z: &dyn Operator, rank: usize) -> Result<(Products, Point), Error> {
+    Error::require_shape("the matrix to project", z.shape(), x.shape())?;
+    check_rank(rank, x.shape())?;
+    if x.rank() > rank {
+        return Err(Error::RankAboveBound { bound: rank });
+    }
+    let products = Products::new(z, x);
+    let normal = products.normal_request(x, rank).run(z).point;
+    let finite = (products.s1 + products.s2 + normal.norm_squared()).is_finite();
+    finite.then_some((products, normal)).ok_or(Error::NotFinite("the matrix to project"))
+}

@@ -1,0 +1,157 @@
+//! The one loop that runs every method.
+
+use std::ops::ControlFlow;
+use std::time::Duration;
+
+use crate::error::Error;
+use crate::iterate::Iterate;
+use crate::meter::{Counts, Meter};
+use crate::methods::{Halt, Method};
+use crate::objective::Objective;
+use crate::point::Point;
+use crate::stop::{Progress, Stop, StopReason};
+use crate::verdict::Verdict;
+
+/// Iterations between repairs of the factors' orthonormality.
+const POLISH_EVERY: u64 = 16;
+
+/// The state of a run at one iterate. The time and counts are what it cost to get there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Record {
+    /// Steps taken.
+    pub iteration: u64,
+    /// f(X).
+    pub f: f64,
+    /// s(X).
+    pub stationarity: f64,
+    /// The rank of X.
+    pub rank: usize,
+    /// The smallest positive singular value of X, or 0 at X = 0.
+    pub sigma_min: f64,
+    /// The solver's own time. Reports, observers and the verdict are not in it.
+    pub time: Duration,
+    /// The operations done.
+    pub counts: Counts,
+}
+
+impl Record {
+    fn of(iteration: u64, x: &Iterate<'_>) -> Self {
+        let meter = x.meter();
+        let (f, stationarity) = meter.report(|| (x.value(), x.stationarity()));
+        Self {
+            iteration,
+            f,
+            stationarity,
+            rank: x.point().rank(),
+            sigma_min: x.point().sigma().last().copied().unwrap_or(0.0),
+            time: meter.time(),
+            counts: meter.counts(),
+        }
+    }
+}
+
+/// The end of a run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The last iterate.
+    pub point: Point,
+    /// Its value, stationarity and cost.
+    pub last: Record,
+    /// Why the run ended.
+    pub stop: StopReason,
+    /// What the nearest matrix of lower rank says about the last iterate. `None` at X = 0, where f
+    /// or its gradient is not finite, and after [`Solver::without_verdict`].
+    pub verdict: Option<Verdict>,
+}
+
+impl Solution {
+    /// Whether the run only appears to converge. See [`Verdict`].
+    pub fn is_apocalypse(&self) -> bool {
+        self.verdict.is_some_and(|verdict| verdict.is_apocalypse())
+    }
+}
+
+type Observer<'a> = Box<dyn FnMut(&Record, &Point) -> ControlFlow<()> + 'a>;
+
+/// A problem, a start and a stopping rule, ready to [`run`](Self::run) a method on.
+#[must_use]
+pub struct Solver<'a> {
+    objective: &'a dyn Objective,
+    rank: usize,
+    start: Option<Point>,
+    stop: Stop,
+    observer: Observer<'a>,
+    verdict: bool,
+}
+
+impl<'a> Solver<'a> {
+    /// Minimise `objective` over the matrices of rank at most `rank`.
+    pub fn new(objective: &'a dyn Objective, rank: usize) -> Self {
+        let observer = Box::new(|_: &Record, _: &Point| ControlFlow::Continue(()));
+        Self { objective, rank, start: None, stop: Stop::default(), observer, verdict: true }
+    }
+
+    /// Start here instead of at zero.
+    pub fn start(self, point: Point) -> Self {
+        Self { start: Some(point), ..self }
+    }
+
+    /// Stop by this rule instead of after 1000 iterations.
+    pub fn stop(self, stop: Stop) -> Self {
+        Self { stop, ..self }
+    }
+
+    /// Show `observer` every iterate, from the start on, with the clock paused. It can end the run.
+    pub fn observe(self, observer: impl FnMut(&Record, &Point) -> ControlFlow<()> + 'a) -> Self {
+        Self { observer: Box::new(observer), ..self }
+    }
+
+    /// Skip the final [`Verdict`], which costs a gradient and a large SVD of rank 1.
+    pub fn without_verdict(self) -> Self {
+        Self { verdict: false, ..self }
+    }
+
+    /// Runs `method` until it stops.
+    ///
+    /// # Errors
+    /// If the rank bound is impossible, the start has the wrong shape or too high a rank, or the
+    /// gradient has the wrong shape. A run that goes badly is no error: see [`Solution::stop`].
+    pub fn run(mut self, mut method: impl Method) -> Result<Solution, Error> {
+        let shape = self.objective.shape();
+        let mut meter = Meter::new(self.objective, self.rank)?;
+        meter.time_limit = self.stop.time;
+        let mut x = meter.start(self.start.unwrap_or_else(|| Point::zero(shape.0, shape.1)))?;
+        let mut progress = Progress::new();
+        let mut iteration = 0;
+
+        let (last, stop) = loop {
+            Error::require_shape("the gradient", meter.report(|| x.gradient().shape()), shape)?;
+            let record = Record::of(iteration, &x);
+            let interrupted = (self.observer)(&record, x.point()).is_break();
+            let reason = (self.stop.reason(&record))
+                .or(interrupted.then_some(StopReason::Interrupted))
+                .or(progress.has_stalled(&record).then_some(StopReason::Stalled));
+            if let Some(reason) = reason {
+                break (record, reason);
+            }
+
+            x = match (meter.timed(|| method.step(&x)), self.stop.time) {
+                (Ok(next), _) => next,
+                (Err(Halt::OutOfTime), Some(limit)) => break (record, StopReason::Time { limit }),
+                (Err(_), _) => break (record, StopReason::Stalled),
+            };
+            iteration += 1;
+            if iteration % POLISH_EVERY == 0 {
+                meter.timed(|| x.polish());
+            }
+            meter.recycling.free_idle();
+        };
+
+        let point = x.into_point();
+        let judged = self.verdict && stop != StopReason::NotFinite;
+        let verdict = judged.then(|| meter.report(|| Verdict::on(&meter, &point, &last))).flatten();
+        Ok(Solution { point, last, stop, verdict })
+    }
+}

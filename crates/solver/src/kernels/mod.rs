@@ -1,0 +1,10 @@
+//! The inner loops, in explicit SIMD chosen at run time.
+
+mod jacobi;
+mod lanes;
+pub(crate) mod sparse;
+mod vector;
+
+pub(crate) use jacobi::{NEGLIGIBLE_SQUARE, orthogonalise_rows};
+pub(crate) use lanes::Quad;
+pub(crate) use vector::{add_scaled, dot, scale_columns};

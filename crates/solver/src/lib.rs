@@ -1,0 +1,66 @@
+//! Minimise a smooth function f(X) over the m×n matrices of rank at most r.
+//!
+//! The methods are those of Olikier and Absil, [arXiv:2208.12051](https://arxiv.org/abs/2208.12051).
+//! [`Rfd`] and [`P2gd`] can appear to converge while their limit is not stationary, which is called
+//! an *apocalypse*. [`Rfdr`] and [`P2gdr`] add rank reductions that rule this out.
+//!
+//! ```
+//! use lowrank_solver::faer::Mat;
+//! use lowrank_solver::{Closures, Rfdr, Solver, Stop};
+//!
+//! // The nearest matrix of rank 2 to diag(3, 2, 1, 0).
+//! let a = Mat::from_fn(4, 4, |i, j| if i == j { 3.0 - i as f64 } else { 0.0 });
+//! let f = Closures::new((4, 4), |x| (x - &a).squared_norm_l2() / 2.0, |x| x - &a);
+//!
+//! let solution = Solver::new(&f, 2)
+//!     .stop(Stop::never().iterations(100).stationarity(1e-8))
+//!     .run(Rfdr::default())?;
+//!
+//! assert!((solution.last.f - 0.5).abs() < 1e-12);
+//! assert!(!solution.is_apocalypse());
+//! # Ok::<(), lowrank_solver::Error>(())
+//! ```
+//!
+//! # How the pieces fit
+//!
+//! - A [`Point`] is a thin SVD. The solver never forms an m×n matrix.
+//! - An [`Objective`] is evaluated at [`Factors`], and its gradient is an [`Operator`].
+//! - A [`Method`] is one step from an [`Iterate`] to the next.
+//! - Every costly operation goes through the run's [`Meter`], which keeps the [`Counts`].
+//! - The [`Solver`] owns the loop, the clock and the stopping rule, and ends with a [`Verdict`].
+//!
+//! Large problems use the threads of the current rayon pool. The results are the same bits for any
+//! number of threads.
+
+mod cones;
+mod driver;
+mod error;
+mod gradient_check;
+mod iterate;
+mod kernels;
+mod linalg;
+mod line_search;
+mod meter;
+mod methods;
+mod objective;
+mod point;
+mod sparse;
+mod stop;
+mod verdict;
+
+pub use faer;
+
+pub use cones::{Projection, project_restricted_cone, project_tangent_cone, stationarity};
+pub use driver::{Record, Solution, Solver};
+pub use error::Error;
+pub use gradient_check::check_gradient;
+pub use iterate::Iterate;
+pub use linalg::{Block, Buffer, Operator, Qr, Truncation, truncated_svd};
+pub use line_search::LineSearch;
+pub use meter::{Counts, Meter};
+pub use methods::{Halt, Method, P2gd, P2gdr, Rfd, Rfdr, Step};
+pub use objective::{Closures, Evaluation, Objective};
+pub use point::{Factors, Point, check_rank};
+pub use sparse::{Pattern, Sparse};
+pub use stop::{Stop, StopReason};
+pub use verdict::Verdict;

@@ -1,0 +1,122 @@
+//! Aligned storage that a run reuses.
+//!
+//! While a [`Recycling`] guard lives, a dropped [`Buffer`] waits on its thread for the next request
+//! of a similar size. So a method can return fresh blocks, as its listing does, and still allocate
+//! nothing of factor size once it has warmed up.
+
+use std::cell::RefCell;
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+const CACHE_LINE: usize = 64;
+const SLACK: usize = CACHE_LINE / size_of::<f64>() - 1;
+/// The allocator serves shorter requests as fast as we could.
+const SHORTEST_RECYCLED: usize = 512;
+/// A spare buffer is freed after this many iterations without use.
+const PATIENCE: u32 = 8;
+
+struct Spare {
+    storage: Vec<f64>,
+    idle: u32,
+}
+
+struct Shelf {
+    guards: usize,
+    spares: Vec<Spare>,
+}
+
+thread_local! {
+    static SHELF: RefCell<Shelf> = const { RefCell::new(Shelf { guards: 0, spares: Vec::new() }) };
+}
+
+/// Keeps this thread's dropped buffers for reuse, and frees them when it is dropped itself.
+pub(crate) struct Recycling(PhantomData<*const ()>);
+
+impl Recycling {
+    pub(crate) fn begin() -> Self {
+        SHELF.with_borrow_mut(|shelf| shelf.guards += 1);
+        Self(PhantomData)
+    }
+
+    /// Marks the end of an iteration.
+    pub(crate) fn free_idle(&self) {
+        SHELF.with_borrow_mut(|shelf| {
+            shelf.spares.retain_mut(|spare| {
+                spare.idle += 1;
+                spare.idle <= PATIENCE
+            });
+        });
+    }
+}
+
+impl Drop for Recycling {
+    fn drop(&mut self) {
+        SHELF.with_borrow_mut(|shelf| {
+            shelf.guards -= 1;
+            if shelf.guards == 0 {
+                shelf.spares.clear();
+            }
+        });
+    }
+}
+
+/// A slice of numbers that starts on a cache line, and whose memory is reused during a run.
+#[derive(Debug)]
+pub struct Buffer {
+    storage: Vec<f64>,
+    start: usize,
+    len: usize,
+}
+
+impl Buffer {
+    /// A buffer with arbitrary contents, for the caller to overwrite.
+    pub(crate) fn stale(len: usize) -> Self {
+        let storage = take_spare(len + SLACK).unwrap_or_else(|| vec![0.0; len + SLACK]);
+        let start = storage.as_ptr().align_offset(CACHE_LINE).min(SLACK);
+        Self { storage, start, len }
+    }
+}
+
+/// The tightest spare that wastes at most half of itself; among equals the newest, still in cache.
+fn take_spare(len: usize) -> Option<Vec<f64>> {
+    if len < SHORTEST_RECYCLED {
+        return None;
+    }
+    SHELF.with_borrow_mut(|shelf| {
+        let sizes = shelf.spares.iter().map(|spare| spare.storage.len()).enumerate().rev();
+        let fitting = sizes.filter(|(_, size)| (len..=2 * len).contains(size));
+        let (best, _) = fitting.min_by_key(|&(_, size)| size)?;
+        Some(shelf.spares.remove(best).storage)
+    })
+}
+
+impl Drop for Buffer {
+    fn drop(&mut self) {
+        if self.storage.len() >= SHORTEST_RECYCLED {
+            let storage = std::mem::take(&mut self.storage);
+            // While a thread shuts down its shelf may be gone; the storage is then simply freed.
+            let _ = SHELF.try_with(|shelf| {
+                let mut shelf = shelf.borrow_mut();
+                if shelf.guards > 0 {
+                    shelf.spares.push(Spare { storage, idle: 0 });
+                }
+            });
+        }
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [f64];
+
+    #[inline]
+    fn deref(&self) -> &[f64] {
+        &self.storage[self.start..][..self.len]
+    }
+}
+
+impl DerefMut for Buffer {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.storage[self.start..][..self.len]
+    }
+}

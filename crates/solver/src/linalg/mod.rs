@@ -1,0 +1,25 @@
+//! Linear algebra on tall blocks and operators. Nothing here is counted: that is the meter's job.
+
+mod block;
+mod buffer;
+mod lanczos;
+mod operator;
+pub(crate) mod parallel;
+mod product;
+mod qr;
+mod svd;
+mod truncated_svd;
+
+pub use block::Block;
+pub use buffer::Buffer;
+pub(crate) use buffer::Recycling;
+pub use operator::Operator;
+pub(crate) use product::{gemm, inner, multiply_into, product};
+pub use qr::Qr;
+pub(crate) use qr::qr;
+pub(crate) use svd::svd;
+pub(crate) use truncated_svd::Request;
+pub use truncated_svd::{Truncation, truncated_svd};
+
+/// A singular value of a *direction* below this share of the largest is taken for rounding.
+pub(crate) const ROUNDING: f64 = 1e-13;

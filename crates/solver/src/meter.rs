@@ -1,0 +1,266 @@
+//! The counts and the clock of one run.
+//!
+//! A method reaches f and the decompositions through the [`Meter`] alone, so it cannot forget to
+//! count.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::time::{Duration, Instant};
+
+use crate::error::Error;
+use crate::iterate::Iterate;
+use crate::linalg::{self, Block, Operator, Qr, Recycling, Request};
+use crate::objective::{Evaluation, Objective};
+use crate::point::{Factors, Point, check_rank};
+
+macro_rules! counts {
+    ($($(#[$doc:meta])* $name:ident,)*) => {
+        /// How often each costly operation was done.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub struct Counts {
+            $($(#[$doc])* pub $name: u64,)*
+        }
+
+        impl Counts {
+            /// Every count with its name, in a fixed order.
+            pub fn named(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+                [$((stringify!($name), self.$name)),*].into_iter()
+            }
+
+            fn combine(self, other: Self, with: fn(u64, u64) -> u64) -> Self {
+                Self { $($name: with(self.$name, other.$name)),* }
+            }
+        }
+    };
+}
+
+counts! {
+    /// Values of f: the trials, and base points such as a reduced one.
+    f_evals,
+    /// Values of f at line-search trial points, however cheaply obtained.
+    f_trials,
+    /// Gradients, however many products were taken with each.
+    grad_evals,
+    /// The rank-revealing QR factorisations that the paper's listings name.
+    qr,
+    /// SVDs of a factor or core matrix.
+    small_svd,
+    /// Truncated SVDs of an m×n operator.
+    large_svd,
+    /// Steps taken from a point of reduced rank.
+    reductions_tried,
+    /// Iterations in which such a step won.
+    reductions_kept,
+    /// Large SVDs that ran out of work. Each still gave a descent direction.
+    large_svd_unconverged,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Cost {
+    counts: Counts,
+    time: Duration,
+}
+
+/// A result that is computed once, and paid for when the method first uses it.
+///
+/// Reporting on an iterate needs much of what the next step needs, such as the gradient. That work
+/// is free if it serves the report alone, and is charged in full once the step takes it over.
+pub(crate) struct Shared<T> {
+    result: OnceCell<T>,
+    owed: Cell<Cost>,
+}
+
+impl<T> Shared<T> {
+    pub(crate) fn new(result: Option<T>) -> Self {
+        Self { result: result.map_or_else(OnceCell::new, OnceCell::from), owed: Cell::default() }
+    }
+}
+
+/// One run's access to f and to the decompositions, with the counts of both.
+///
+/// The [`Solver`](crate::Solver) makes its own. Make one yourself to apply a single map:
+///
+/// ```
+/// # use lowrank_solver::{Closures, Meter, Method, Point, Rfd};
+/// let f = Closures::new((3, 3), |x| x.squared_norm_l2() / 4.0, |x| x * 0.5);
+/// let meter = Meter::new(&f, 2)?;
+/// let x = meter.start(Point::diagonal(3, 3, &[2.0, 1.0])?)?;
+/// let next = Rfd::default().step(&x).expect("f decreases");
+/// assert_eq!(next.point().sigma(), [1.0, 0.5]);
+/// assert_eq!(meter.counts().small_svd, 1);
+/// # Ok::<(), lowrank_solver::Error>(())
+/// ```
+pub struct Meter<'f> {
+    objective: &'f dyn Objective,
+    rank: usize,
+    spent: Cell<Cost>,
+    running_since: Cell<Option<Instant>>,
+    reporting: Cell<bool>,
+    pub(crate) time_limit: Option<Duration>,
+    /// The last large SVD, from which the next one starts.
+    hint: RefCell<Option<Point>>,
+    pub(crate) recycling: Recycling,
+}
+
+impl<'f> Meter<'f> {
+    /// A meter at zero, for minimising `objective` over the matrices of rank at most `rank`.
+    ///
+    /// # Errors
+    /// Unless 1 ≤ `rank` < min(m, n).
+    pub fn new(objective: &'f dyn Objective, rank: usize) -> Result<Self, Error> {
+        check_rank(rank, objective.shape())?;
+        Ok(Self {
+            objective,
+            rank,
+            spent: Cell::default(),
+            running_since: Cell::new(None),
+            reporting: Cell::new(false),
+            time_limit: None,
+            hint: RefCell::new(None),
+            recycling: Recycling::begin(),
+        })
+    }
+
+    /// An iterate at `point`, where nothing has been evaluated yet.
+    ///
+    /// # Errors
+    /// If the point has the wrong shape, or a rank above the bound.
+    pub fn start(&self, point: Point) -> Result<Iterate<'_>, Error> {
+        Error::require_shape("the start", point.shape(), self.objective.shape())?;
+        if point.rank() > self.rank {
+            return Err(Error::RankAboveBound { bound: self.rank });
+        }
+        Ok(Iterate::new(self, point, None))
+    }
+
+    /// The iterate at an accepted `point`, which takes over the `evaluation` of its trial.
+    pub fn accept<'m>(&'m self, mut point: Point, evaluation: Evaluation<'m>) -> Iterate<'m> {
+        point.hold_rank();
+        Iterate::new(self, point, Some(evaluation))
+    }
+
+    /// The rank bound r.
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    /// The work so far.
+    pub fn counts(&self) -> Counts {
+        self.spent.get().counts
+    }
+
+    /// Evaluates f at a line-search trial point.
+    pub fn trial(&self, x: Factors<'_>) -> Evaluation<'f> {
+        self.count(|counts| counts.f_trials += 1);
+        self.evaluate(x)
+    }
+
+    /// Evaluates f at a point that is not a trial.
+    pub fn evaluate(&self, x: Factors<'_>) -> Evaluation<'f> {
+        self.count(|counts| counts.f_evals += 1);
+        self.objective.evaluate(x)
+    }
+
+    /// If f is quadratic, trials along a line from its `value` and `slope` of descent at step 0.
+    pub(crate) fn parabola(
+        &self,
+        value: f64,
+        slope: f64,
+        direction: Factors<'_>,
+    ) -> Option<impl Fn(f64) -> f64 + use<'_, 'f>> {
+        let curvature = self.objective.curvature(direction)?;
+        Some(move |alpha: f64| {
+            self.count(|counts| counts.f_trials += 1);
+            self.count(|counts| counts.f_evals += 1);
+            value - alpha * (slope - alpha * curvature / 2.0)
+        })
+    }
+
+    pub(crate) fn gradient<'e>(&self, evaluation: Evaluation<'e>) -> Box<dyn Operator + 'e> {
+        self.count(|counts| counts.grad_evals += 1);
+        evaluation.gradient()
+    }
+
+    /// The rank-revealing QR factorisation of the part of `a` outside the orthonormal `basis`.
+    /// Directions no longer than `tolerance` are left out.
+    pub fn qr(&self, a: Block, basis: &[&Block], tolerance: f64) -> Qr {
+        self.count(|counts| counts.qr += 1);
+        linalg::qr(a, &basis.iter().map(|part| part.view()).collect::<Vec<_>>(), tolerance)
+    }
+
+    /// The SVD of a factor or core matrix, with every positive singular value.
+    pub fn small_svd(&self, a: &Block) -> Point {
+        self.count(|counts| counts.small_svd += 1);
+        linalg::svd(a)
+    }
+
+    /// The truncated SVD of an m×n operator. One that is not finite gives the singular value NaN.
+    pub fn large_svd(&self, z: &dyn Operator, rank: usize) -> Point {
+        let (rows, cols) = z.shape();
+        self.large_svd_of(z, Request::new(&Point::zero(rows, cols), rank))
+    }
+
+    pub(crate) fn large_svd_of(&self, z: &dyn Operator, request: Request<'_>) -> Point {
+        let hint = self.hint.take().filter(|hint| hint.shape() == z.shape());
+        let truncation = Request { hint: hint.as_ref(), ..request }.run(z);
+        // The listings test for a zero matrix first, and then take no SVD.
+        if truncation.point.rank() > 0 {
+            self.count(|counts| counts.large_svd += 1);
+            self.count(|counts| counts.large_svd_unconverged += u64::from(!truncation.converged));
+        }
+        self.hint.replace(truncation.converged.then(|| truncation.point.clone()));
+        truncation.point
+    }
+
+    pub(crate) fn count(&self, record: impl FnOnce(&mut Counts)) {
+        let mut spent = self.spent.get();
+        record(&mut spent.counts);
+        self.spent.set(spent);
+    }
+
+    /// The solver's own time so far.
+    pub(crate) fn time(&self) -> Duration {
+        self.spent.get().time + self.running_since.get().map_or(Duration::ZERO, |t| t.elapsed())
+    }
+
+    pub(crate) fn out_of_time(&self) -> bool {
+        self.time_limit.is_some_and(|limit| self.time() >= limit)
+    }
+
+    /// Does `work` on the clock.
+    pub(crate) fn timed<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.running_since.set(Some(Instant::now()));
+        let result = work();
+        self.spent.set(Cost { time: self.time(), ..self.spent.get() });
+        self.running_since.set(None);
+        result
+    }
+
+    /// Does `work` for a report: neither counted nor timed.
+    pub(crate) fn report<T>(&self, work: impl FnOnce() -> T) -> T {
+        let (spent, was_reporting) = (self.spent.get(), self.reporting.replace(true));
+        let result = work();
+        self.spent.set(spent);
+        self.reporting.set(was_reporting);
+        result
+    }
+
+    /// The result in `slot`, from `compute` if it is not there yet.
+    ///
+    /// `compute` must not ask for another shared result, or that one would be paid for twice.
+    pub(crate) fn share<'s, T>(&self, slot: &'s Shared<T>, compute: impl FnOnce() -> T) -> &'s T {
+        if self.reporting.get() {
+            return slot.result.get_or_init(|| {
+                let (before, began) = (self.counts(), Instant::now());
+                let result = compute();
+                let counts = self.counts().combine(before, |after, before| after - before);
+                slot.owed.set(Cost { counts, time: began.elapsed() });
+                result
+            });
+        }
+        let (spent, owed) = (self.spent.get(), slot.owed.take());
+        let counts = spent.counts.combine(owed.counts, |spent, owed| spent + owed);
+        self.spent.set(Cost { counts, time: spent.time + owed.time });
+        slot.result.get_or_init(compute)
+    }
+}

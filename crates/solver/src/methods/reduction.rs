@@ -1,0 +1,118 @@
+//! Rank reduction: the layer over a base map that prevents apocalypses.
+
+use super::{Halt, Method, P2gd, Rfd, Step};
+use crate::error::Error;
+use crate::iterate::Iterate;
+use crate::line_search::LineSearch;
+
+const DEFAULT_DELTA: f64 = 0.1;
+
+/// RFDR (Olikier and Absil, arXiv:2208.12051): [`Rfd`], also tried from rank r − 1 when σ_r ≤ Δ.
+///
+/// Every accumulation point of its iterates is stationary.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Rfdr {
+    rfd: Rfd,
+    delta: f64,
+}
+
+impl Method for Rfdr {
+    fn step<'m>(&mut self, x: &Iterate<'m>) -> Step<'m> {
+        let r = x.meter().rank();
+        let small = x.point().sigma().get(r - 1).is_some_and(|&sigma| sigma <= self.delta);
+        best_step(&mut self.rfd, x, small.then_some(r - 1))
+    }
+}
+
+/// P²GDR (Olikier, Gallivan and Absil, arXiv:2201.03962): [`P2gd`], also tried from every rank that
+/// drops only singular values of at most Δ.
+///
+/// Every accumulation point of its iterates is stationary.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct P2gdr {
+    p2gd: P2gd,
+    delta: f64,
+}
+
+impl Method for P2gdr {
+    fn step<'m>(&mut self, x: &Iterate<'m>) -> Step<'m> {
+        let large = x.point().sigma().iter().filter(|&&sigma| sigma > self.delta).count();
+        best_step(&mut self.p2gd, x, (large..x.point().rank()).rev())
+    }
+}
+
+/// The best of the steps from `x` and from its truncations to the lower `ranks`.
+fn best_step<'m>(
+    base: &mut impl Method,
+    x: &Iterate<'m>,
+    ranks: impl IntoIterator<Item = usize>,
+) -> Step<'m> {
+    let mut best = unless_stalled(base.step(x))?;
+    let mut reduced_won = false;
+    for rank in ranks {
+        x.meter().count(|counts| counts.reductions_tried += 1);
+        let reduced = x.truncated(rank);
+        // Where no step helps, as at a stationary point, the reduced point is the candidate.
+        let candidate = unless_stalled(base.step(&reduced))?.unwrap_or(reduced);
+        if candidate.value().is_finite() && candidate.value() < best.as_ref().unwrap_or(x).value() {
+            (best, reduced_won) = (Some(candidate), true);
+        }
+    }
+    x.meter().count(|counts| counts.reductions_kept += u64::from(reduced_won));
+    best.ok_or(Halt::Stalled)
+}
+
+fn unless_stalled(step: Step<'_>) -> Result<Option<Iterate<'_>>, Halt> {
+    match step {
+        Err(Halt::Stalled) => Ok(None),
+        step => step.map(Some),
+    }
+}
+
+fn check_delta(delta: f64) -> Result<f64, Error> {
+    Error::require(delta > 0.0 && delta.is_finite(), "delta", delta, "positive and finite")
+}
+
+impl Rfdr {
+    /// RFDR with this line search and threshold Δ.
+    ///
+    /// # Errors
+    /// Unless Δ is positive and finite.
+    pub fn new(search: LineSearch, delta: f64) -> Result<Self, Error> {
+        Ok(Self { rfd: Rfd::new(search), delta: check_delta(delta)? })
+    }
+
+    /// The threshold Δ.
+    pub fn delta(&self) -> f64 {
+        self.delta
+    }
+}
+
+impl P2gdr {
+    /// P²GDR with this line search and threshold Δ.
+    ///
+    /// # Errors
+    /// Unless Δ is positive and finite.
+    pub fn new(search: LineSearch, delta: f64) -> Result<Self, Error> {
+        Ok(Self { p2gd: P2gd::new(search), delta: check_delta(delta)? })
+    }
+
+    /// The threshold Δ.
+    pub fn delta(&self) -> f64 {
+        self.delta
+    }
+}
+
+impl Default for Rfdr {
+    /// The default line search, and Δ = 0.1.
+    fn default() -> Self {
+        Self { rfd: Rfd::default(), delta: DEFAULT_DELTA }
+    }
+}
+
+impl Default for P2gdr {
+    /// The default line search, and Δ = 0.1.
+    fn default() -> Self {
+        Self { p2gd: P2gd::default(), delta: DEFAULT_DELTA }
+    }
+}

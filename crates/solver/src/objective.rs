@@ -1,0 +1,86 @@
+//! The function to minimise.
+
+use faer::{Mat, MatRef};
+
+use crate::linalg::Operator;
+use crate::point::Factors;
+
+/// A differentiable f on m×n matrices, whose gradient is locally Lipschitz continuous.
+///
+/// [`Closures`] makes one from two functions of a dense matrix. Implement the trait yourself when
+/// f has structure that makes the dense matrix needless. An objective holds no state of a run, so
+/// many runs can share it.
+pub trait Objective {
+    /// (m, n).
+    fn shape(&self) -> (usize, usize);
+
+    /// f(X), with what is needed to get ∇f(X) later.
+    fn evaluate(&self, x: Factors<'_>) -> Evaluation<'_>;
+
+    /// For a quadratic f, its second derivative ⟨G, ∇²f·G⟩ along `direction`. With it, f on a
+    /// straight line is a known parabola, and backtracking needs no further pass over the data.
+    fn curvature(&self, direction: Factors<'_>) -> Option<f64> {
+        let _ = direction;
+        None
+    }
+}
+
+/// The value of f at a point, and its gradient there on demand.
+///
+/// The gradient closure can own whatever the value computed, such as a residual. It is called at
+/// most once, and never for a rejected trial point.
+pub struct Evaluation<'f> {
+    value: f64,
+    gradient: Box<dyn FnOnce() -> Box<dyn Operator + 'f> + 'f>,
+}
+
+impl<'f> Evaluation<'f> {
+    /// f(X), and how to get ∇f(X).
+    pub fn new<G: Operator + 'f>(value: f64, gradient: impl FnOnce() -> G + 'f) -> Self {
+        Self { value, gradient: Box::new(|| Box::new(gradient())) }
+    }
+
+    /// f(X).
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// ∇f(X).
+    pub fn gradient(self) -> Box<dyn Operator + 'f> {
+        (self.gradient)()
+    }
+}
+
+/// An objective given by its value and its gradient at a dense matrix.
+#[derive(Clone, Copy, Debug)]
+pub struct Closures<F, G> {
+    shape: (usize, usize),
+    value: F,
+    gradient: G,
+}
+
+impl<F, G> Closures<F, G>
+where
+    F: Fn(MatRef<'_, f64>) -> f64,
+    G: Fn(MatRef<'_, f64>) -> Mat<f64>,
+{
+    /// The objective on matrices of the given `shape`.
+    pub fn new(shape: (usize, usize), value: F, gradient: G) -> Self {
+        Self { shape, value, gradient }
+    }
+}
+
+impl<F, G> Objective for Closures<F, G>
+where
+    F: Fn(MatRef<'_, f64>) -> f64,
+    G: Fn(MatRef<'_, f64>) -> Mat<f64>,
+{
+    fn shape(&self) -> (usize, usize) {
+        self.shape
+    }
+
+    fn evaluate(&self, x: Factors<'_>) -> Evaluation<'_> {
+        let x = x.to_dense();
+        Evaluation::new((self.value)(x.view()), move || (self.gradient)(x.view()))
+    }
+}

@@ -1,0 +1,159 @@
+//! Sparse matrices, for objectives that see only some entries of X.
+
+use std::ops::{Deref, Range};
+
+use crate::error::Error;
+use crate::kernels::sparse::{self as kernel, Rows};
+use crate::linalg::{Block, Buffer, Operator, parallel};
+use crate::point::Factors;
+
+/// Entries in one piece of work: they and their values fit in the second-level cache.
+const PIECE: usize = 1 << 14;
+
+/// The positions of the entries of a sparse m×n matrix, ordered by row and then by column.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    cols: usize,
+    starts: Vec<usize>,
+    columns: Vec<u32>,
+    /// Runs of rows with about [`PIECE`] entries each.
+    pieces: Vec<Range<usize>>,
+}
+
+impl Pattern {
+    /// A pattern in compressed sparse row form: row i has its entries in the columns
+    /// `columns[starts[i]..starts[i + 1]]`.
+    ///
+    /// # Errors
+    /// Unless `starts` rises from 0 to the number of entries, and each row's columns increase and
+    /// are below `cols`.
+    pub fn new(cols: usize, starts: Vec<usize>, columns: Vec<u32>) -> Result<Self, Error> {
+        let covers = starts.first() == Some(&0) && starts.last() == Some(&columns.len());
+        if !covers || !starts.is_sorted() {
+            return Err(Error::Pattern("the row starts must rise from 0 to the number of entries"));
+        }
+        let mut pieces = Vec::new();
+        let mut first = 0;
+        for (i, ends) in starts.windows(2).enumerate() {
+            let row = &columns[ends[0]..ends[1]];
+            if !row.is_sorted_by(|a, b| a < b) || row.last().is_some_and(|&j| j as usize >= cols) {
+                return Err(Error::Pattern("a row's columns must increase and lie in the matrix"));
+            }
+            if ends[1] - starts[first] >= PIECE || i + 2 == starts.len() {
+                pieces.push(first..i + 1);
+                first = i + 1;
+            }
+        }
+        Ok(Self { cols, starts, columns, pieces })
+    }
+
+    /// (m, n).
+    pub fn shape(&self) -> (usize, usize) {
+        (self.starts.len() - 1, self.cols)
+    }
+
+    /// The number of entries.
+    pub fn entries(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// The row and column of each entry, in order.
+    pub fn positions(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.starts.windows(2).enumerate().flat_map(|(i, ends)| {
+            self.columns[ends[0]..ends[1]].iter().map(move |&j| (i, j as usize))
+        })
+    }
+
+    /// Computes the entries of `x` on this pattern, and lets `visit` rewrite them while they are in
+    /// cache. It gets a range of entry numbers and those entries. Returns the rewritten entries and
+    /// the sum of what `visit` returned.
+    ///
+    /// # Panics
+    /// If `x` has another shape than the pattern.
+    pub fn sample(
+        &self,
+        x: Factors<'_>,
+        visit: impl Fn(Range<usize>, &mut [f64]) -> f64 + Sync + Send,
+    ) -> (Buffer, f64) {
+        assert_eq!(x.shape(), self.shape());
+        let width = x.left().stride() / 4;
+        let mut entries = Buffer::stale(self.entries());
+        let outputs = split(&mut entries, self.pieces.iter().map(|rows| self.span(rows).len()));
+        let sums = parallel::map(self.pieces.iter().zip(outputs), |(rows, out)| {
+            let left = &x.left().quads()[rows.start * width..];
+            kernel::sample(self.rows(rows), width, left, x.right().quads(), out);
+            visit(self.span(rows), out)
+        });
+        (entries, sums.iter().fold(0.0, |total, sum| total + sum))
+    }
+
+    /// The matrix with these `values` on the pattern.
+    ///
+    /// # Errors
+    /// Unless there is one value for each entry.
+    pub fn with_values<V: Deref<Target = [f64]>>(&self, values: V) -> Result<Sparse<'_, V>, Error> {
+        Error::require_shape("the list of values", (values.len(), 1), (self.entries(), 1))?;
+        Ok(Sparse { pattern: self, values })
+    }
+
+    fn span(&self, rows: &Range<usize>) -> Range<usize> {
+        self.starts[rows.start]..self.starts[rows.end]
+    }
+
+    fn rows(&self, rows: &Range<usize>) -> Rows<'_> {
+        Rows { starts: &self.starts[rows.start..=rows.end], columns: &self.columns }
+    }
+}
+
+/// Cuts `all` into consecutive parts of the given lengths.
+fn split<T>(
+    mut all: &mut [T],
+    lengths: impl Iterator<Item = usize>,
+) -> impl Iterator<Item = &mut [T]> {
+    lengths.map_while(move |length| all.split_off_mut(..length))
+}
+
+/// A sparse matrix: values on a [`Pattern`].
+#[derive(Debug)]
+pub struct Sparse<'a, V> {
+    pattern: &'a Pattern,
+    values: V,
+}
+
+impl<V: Deref<Target = [f64]>> Operator for Sparse<'_, V> {
+    fn shape(&self) -> (usize, usize) {
+        self.pattern.shape()
+    }
+
+    fn apply(&self, v: &Block) -> Block {
+        let (pattern, values) = (self.pattern, &*self.values);
+        assert_eq!(v.rows(), pattern.cols);
+        let width = v.stride() / 4;
+        let mut product = Block::stale(pattern.shape().0, v.cols());
+        let outputs = split(product.quads_mut(), pattern.pieces.iter().map(|r| r.len() * width));
+        parallel::map(pattern.pieces.iter().zip(outputs), |(rows, out)| {
+            kernel::gather(pattern.rows(rows), width, values, v.quads(), out);
+        });
+        product
+    }
+
+    fn apply_transpose(&self, u: &Block) -> Block {
+        let (pattern, values) = (self.pattern, &*self.values);
+        let (rows, cols) = pattern.shape();
+        assert_eq!(u.rows(), rows);
+        let width = u.stride() / 4;
+        let mut product = Block::zeros(cols, u.cols());
+        // Each thread owns some columns of Z and walks down all rows. Every sum then runs in row
+        // order, however many threads there are.
+        let threads = match pattern.pieces.len() {
+            0..4 => 1,
+            pieces => rayon::current_num_threads().min(pieces / 2),
+        };
+        let share = cols.div_ceil(threads).max(1);
+        parallel::map(product.quads_mut().chunks_mut(share * width).enumerate(), |(part, out)| {
+            let wanted = part * share..(part + 1) * share;
+            kernel::scatter(pattern.rows(&(0..rows)), width, values, u.quads(), wanted, out);
+        });
+        product
+    }
+}

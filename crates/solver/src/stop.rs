@@ -1,0 +1,169 @@
+//! When a run ends, and why.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::driver::Record;
+
+/// The conditions that end a run. The first one met does; one that is not set does not apply.
+///
+/// Whatever is set, a run also ends at an exactly stationary point, and when it has stalled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stop {
+    iterations: Option<u64>,
+    stationarity: f64,
+    f: Option<f64>,
+    pub(crate) time: Option<Duration>,
+}
+
+impl Default for Stop {
+    /// 1000 iterations.
+    fn default() -> Self {
+        Self::never().iterations(1000)
+    }
+}
+
+impl Stop {
+    /// No condition yet.
+    pub fn never() -> Self {
+        Self { iterations: None, stationarity: 0.0, f: None, time: None }
+    }
+
+    /// Stop after this many iterations.
+    #[must_use]
+    pub fn iterations(self, limit: u64) -> Self {
+        Self { iterations: Some(limit), ..self }
+    }
+
+    /// Stop once s(X) is at most this.
+    #[must_use]
+    pub fn stationarity(self, threshold: f64) -> Self {
+        Self { stationarity: threshold.max(0.0), ..self }
+    }
+
+    /// Stop once f(X) is at most this.
+    #[must_use]
+    pub fn f(self, threshold: f64) -> Self {
+        Self { f: Some(threshold), ..self }
+    }
+
+    /// Stop once the solver's own time reaches this. The clock is read before every trial.
+    #[must_use]
+    pub fn time(self, limit: Duration) -> Self {
+        Self { time: Some(limit), ..self }
+    }
+
+    pub(crate) fn reason(&self, at: &Record) -> Option<StopReason> {
+        if !(at.f.is_finite() && at.stationarity.is_finite()) {
+            Some(StopReason::NotFinite)
+        } else if at.stationarity <= self.stationarity {
+            Some(StopReason::Stationarity { value: at.stationarity, threshold: self.stationarity })
+        } else if let Some(threshold) = self.f.filter(|&threshold| at.f <= threshold) {
+            Some(StopReason::Value { value: at.f, threshold })
+        } else if let Some(limit) = self.iterations.filter(|&limit| at.iteration >= limit) {
+            Some(StopReason::Iterations { limit })
+        } else {
+            self.time.filter(|&limit| at.time >= limit).map(|limit| StopReason::Time { limit })
+        }
+    }
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// s(X) fell to its threshold. See the [`Verdict`](crate::Verdict) before trusting that.
+    Stationarity {
+        /// s(X).
+        value: f64,
+        /// The threshold.
+        threshold: f64,
+    },
+    /// f(X) fell to its threshold.
+    Value {
+        /// f(X).
+        value: f64,
+        /// The threshold.
+        threshold: f64,
+    },
+    /// The iterations were used up.
+    Iterations {
+        /// Their limit.
+        limit: u64,
+    },
+    /// The time was used up.
+    Time {
+        /// Its limit.
+        limit: Duration,
+    },
+    /// f no longer decreases: rounding errors have taken over, or the gradient is wrong.
+    Stalled,
+    /// f or its gradient is not finite at the last iterate.
+    NotFinite,
+    /// The observer asked to stop.
+    Interrupted,
+}
+
+impl StopReason {
+    /// One word for a table.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Stationarity { .. } => "stationarity",
+            Self::Value { .. } => "f",
+            Self::Iterations { .. } => "iterations",
+            Self::Time { .. } => "time",
+            Self::Stalled => "stalled",
+            Self::NotFinite => "not-finite",
+            Self::Interrupted => "interrupted",
+        }
+    }
+}
+
+impl fmt::Display for StopReason {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Stationarity { value, threshold } => {
+                write!(out, "stationarity {value:.2e} is at most {threshold:e}")
+            }
+            Self::Value { value, threshold } => {
+                write!(out, "f = {value:.6e} is at most {threshold:e}")
+            }
+            Self::Iterations { limit } => write!(out, "reached the limit of {limit} iterations"),
+            Self::Time { limit } => write!(out, "reached the time limit of {limit:?}"),
+            Self::Stalled => out.write_str("f no longer decreases"),
+            Self::NotFinite => out.write_str("f or its gradient is not finite"),
+            Self::Interrupted => out.write_str("interrupted"),
+        }
+    }
+}
+
+/// Notices a run whose steps pass the Armijo test by rounding alone.
+///
+/// Near a minimum f stops changing well before s(X) stops falling, so either counts as progress.
+pub(crate) struct Progress {
+    f: f64,
+    stationarity: f64,
+    idle: u32,
+}
+
+impl Progress {
+    const PATIENCE: u32 = 20;
+
+    pub(crate) fn new() -> Self {
+        Self { f: f64::INFINITY, stationarity: f64::INFINITY, idle: 0 }
+    }
+
+    pub(crate) fn has_stalled(&mut self, at: &Record) -> bool {
+        self.idle += 1;
+        if at.f < self.f {
+            // After an escape s(X) rises, and its earlier lows say nothing about the new valley.
+            let escaped = self.f - at.f > 1e-12 * at.f.abs();
+            self.stationarity = if escaped { f64::INFINITY } else { self.stationarity };
+            (self.f, self.idle) = (at.f, 0);
+        }
+        if at.stationarity < 0.999 * self.stationarity {
+            (self.stationarity, self.idle) = (at.stationarity, 0);
+        }
+        self.idle >= Self::PATIENCE
+    }
+}

@@ -1,0 +1,76 @@
+//! The test for an apocalypse.
+
+use crate::cones::Line;
+use crate::driver::Record;
+use crate::iterate::Iterate;
+use crate::linalg::Request;
+use crate::meter::Meter;
+use crate::point::Point;
+
+/// X̂ is "clearly not stationary" when s(X̂) is this many times s(X).
+const CLEARLY: f64 = 10.0;
+/// X̂ is "close" when the step from it is this many times its distance from X.
+const CLOSE: f64 = 100.0;
+/// The step must beat f(X) by this share of what its slope promises.
+const GAIN: f64 = 0.1;
+/// Changes below this share of f, or of σ₁, could be rounding.
+const SIGNIFICANT: f64 = 1e-10;
+/// Enough doublings to get from the smallest singular value of an iterate to any sensible step.
+const MOST_DOUBLINGS: usize = 600;
+
+/// What the nearest matrix of lower rank says about a run's last iterate X.
+///
+/// Let X̂ be X without its smallest singular value. The run is an *apocalypse* when
+///
+/// 1. s(X̂) is at least 10 times s(X), and
+/// 2. an RFD step from X̂, at least 100 times as long as ‖X − X̂‖, ends clearly below f(X).
+///
+/// Every threshold is a ratio, so the scale of the data does not matter. Honest convergence to a
+/// tiny singular value fails the second test: the best step from X̂ just leads back to X.
+///
+/// A positive verdict is evidence, a feasible point with a lower f. A negative one proves nothing
+/// about a run that was stopped long before its singular value became small.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// s(X̂).
+    pub nearby_stationarity: f64,
+    /// ‖X − X̂‖.
+    pub distance: f64,
+    /// In an apocalypse, the value of f that one step from X̂ reaches.
+    pub better_f: Option<f64>,
+}
+
+impl Verdict {
+    /// Whether the run only appears to converge.
+    pub fn is_apocalypse(&self) -> bool {
+        self.better_f.is_some()
+    }
+
+    pub(crate) fn on(meter: &Meter<'_>, x: &Point, last: &Record) -> Option<Self> {
+        let distance = *x.sigma().last()?;
+        let nearby = Iterate::new(meter, x.truncated(x.rank() - 1), None);
+        // The error of a singular value is about the square of its residual.
+        let normal = nearby.normal_by(|request| Request { tolerance: 1e-4, ..request });
+        let nearby_stationarity = nearby.stationarity();
+
+        let mut better_f = None;
+        if nearby_stationarity > 0.0 && nearby_stationarity >= CLEARLY * last.stationarity {
+            let line = Line::new(nearby.point(), nearby.products(), normal);
+            let shortest = (CLOSE * distance).max(SIGNIFICANT * x.sigma()[0]);
+            let measurable = SIGNIFICANT * last.f.abs() / line.slope;
+            let mut alpha = (shortest / line.slope.sqrt()).max(measurable);
+            let mut previous = nearby.value();
+            for _ in 0..MOST_DOUBLINGS {
+                let value = meter.evaluate(line.factors(&line.moving(alpha))).value();
+                if !value.is_finite() || value > previous {
+                    break;
+                }
+                let beats = last.f - value >= GAIN * alpha * line.slope && value < last.f;
+                better_f = (beats || better_f.is_some()).then_some(value);
+                (previous, alpha) = (value, 2.0 * alpha);
+            }
+        }
+        Some(Self { nearby_stationarity, distance, better_f })
+    }
+}
