@@ -1,1 +1,43 @@
-//! x
+//! The harness behind the `lowrank` command.
+//!
+//! Data moves one way: an experiment file is checked and expanded into a plan; the plan's runs
+//! become stored rows; tables and figures are made from the stored rows alone.
+//!
+//! To run your own methods and problems in it, add them to a [`Registry`] and call [`main`]:
+//!
+//! ```no_run
+//! use lowrank::solver::{LineSearch, Rfd};
+//!
+//! #[derive(serde::Deserialize, serde::Serialize)]
+//! struct Cautious {
+//!     step: f64,
+//! }
+//!
+//! let mut registry = lowrank::Registry::builtin();
+//! registry.method("cautious", |p: &Cautious| Ok(Rfd::new(LineSearch::new(p.step, 0.1, 0.5)?)));
+//! lowrank::main(&registry);
+//! ```
+
+mod builtin;
+mod cli;
+mod commands;
+mod console;
+mod cost;
+mod error;
+mod experiment;
+mod figure;
+mod plan;
+mod registry;
+mod report;
+mod run;
+mod store;
+mod sweep;
+mod table;
+mod yaml;
+
+pub use lowrank_problems as problems;
+pub use lowrank_solver as solver;
+
+pub use cli::main;
+pub use registry::{Family, Files, Registry};
+pub use yaml::Invalid;

@@ -1,0 +1,36 @@
+//! Why a command did not succeed.
+
+use std::fmt::Display;
+use std::path::Path;
+
+use lowrank_problems::FileError;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    /// Bad input, found before anything was written.
+    #[error("{0}")]
+    Input(String),
+    #[error("{0}")]
+    Failure(String),
+}
+
+impl Error {
+    pub(crate) fn exit_status(&self) -> u8 {
+        match self {
+            Self::Input(_) => 2,
+            Self::Failure(_) => 1,
+        }
+    }
+
+    pub(crate) fn writing(path: &Path, cause: impl Display) -> Self {
+        Self::Failure(format!("cannot write {}: {cause}", path.display()))
+    }
+}
+
+impl From<FileError> for Error {
+    fn from(error: FileError) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;

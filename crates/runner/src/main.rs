@@ -1,0 +1,5 @@
+//! The `lowrank` command.
+
+fn main() -> std::process::ExitCode {
+    lowrank::main(&lowrank::Registry::builtin())
+}

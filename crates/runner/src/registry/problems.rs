@@ -1,0 +1,172 @@
+//! The built-in problems, and their parameters in YAML.
+
+use lowrank_problems::instances::{self, Apocalypse, Planted, Spectrum, check_min_weight};
+use serde::{Deserialize, Serialize};
+
+use super::{Family, Files, Registry};
+use crate::cost;
+use crate::yaml::Invalid;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry.problem("lkb", |Nothing {}, _| Ok(Family::fixed(instances::lkb())));
+    registry.problem("oga", |Nothing {}, _| Ok(Family::fixed(instances::oga())));
+    registry.problem("harmful-reduction", |Nothing {}, _| {
+        Ok(Family::fixed(instances::harmful_reduction()))
+    });
+    registry.problem("wlra", wlra);
+    registry.problem("completion", completion);
+    registry.problem("apocalypse", apocalypse);
+    registry.problem(cost::PROBLEM, worst_case);
+}
+
+#[derive(Deserialize, Serialize)]
+struct Nothing {}
+
+/// Declares the parameters of a problem that can hide a random matrix: its own, then that matrix's.
+macro_rules! planted_parameters {
+    ($name:ident { $($field:ident: $type:ty),* }) => {
+        #[derive(Deserialize, Serialize)]
+        struct $name {
+            $($field: Option<$type>,)*
+            rows: Option<usize>,
+            cols: Option<usize>,
+            true_rank: Option<usize>,
+            cond: Option<f64>,
+            noise: Option<f64>,
+        }
+
+        impl $name {
+            fn hidden(&self, file_key: &str) -> Result<Hidden, Invalid> {
+                let (Some(rows), Some(cols)) = (self.rows, self.cols) else {
+                    let remedy = format!("give a file as `{file_key}`, or `rows` and `cols` to generate one");
+                    return Err(Invalid::new(format!("there is no matrix; {remedy}")));
+                };
+                let spectrum = self.cond.map_or(Spectrum::Uniform, Spectrum::Geometric);
+                let noise = self.noise.unwrap_or(0.0);
+                Ok(Hidden { shape: (rows, cols), rank: self.true_rank, spectrum, noise })
+            }
+        }
+    };
+}
+
+/// A hidden matrix whose rank, unless given, is the rank bound.
+#[derive(Clone, Copy)]
+struct Hidden {
+    shape: (usize, usize),
+    rank: Option<usize>,
+    spectrum: Spectrum,
+    noise: f64,
+}
+
+impl Hidden {
+    fn planted(&self, bound: usize) -> Result<Planted, Invalid> {
+        Ok(Planted::new(self.shape, self.rank.unwrap_or(bound), self.spectrum, self.noise)?)
+    }
+}
+
+/// Refuses every key that was given but is not one of `allowed`.
+fn only(parameters: &impl Serialize, allowed: &[&str]) -> Result<(), Invalid> {
+    let given = serde_yaml::to_value(parameters).map_err(Invalid::new)?;
+    let given = given.as_mapping().into_iter().flatten().filter(|(_, value)| !value.is_null());
+    match given.filter_map(|(key, _)| key.as_str()).find(|key| !allowed.contains(key)) {
+        Some(key) => {
+            let message =
+                format!("`{key}` is for a generated problem; remove it, or `{}`", allowed[0]);
+            Err(Invalid::new(message).at(key))
+        }
+        None => Ok(()),
+    }
+}
+
+planted_parameters!(Wlra { target: String, weights: String, min_weight: f64 });
+
+fn wlra(p: Wlra, files: &Files) -> Result<Family, Invalid> {
+    if let Some(target) = &p.target {
+        only(&p, &["target", "weights"])?;
+        let target = files.matrix(target).map_err(|e| e.at("target"))?;
+        let weights = p.weights.map(|path| files.matrix(&path).map_err(|e| e.at("weights")));
+        let instance = instances::wlra(target, weights.transpose()?).map_err(|error| match error {
+            lowrank_solver::Error::NotFinite(_) => {
+                Invalid::new(format!("{error}; put 0 there and give it the weight 0")).at("target")
+            }
+            _ => Invalid::new(error).at("weights"),
+        });
+        return Ok(Family::fixed(instance?));
+    }
+    if p.weights.is_some() {
+        return Err(Invalid::new("weights from a file need a `target` file").at("weights"));
+    }
+    let hidden = p.hidden("target")?;
+    let min_weight = check_min_weight(p.min_weight.unwrap_or(0.0))?;
+    let generate = move |rank, seed| Ok(hidden.planted(rank)?.wlra(min_weight, rank, seed)?);
+    Ok(Family::generated(hidden.shape, generate).check(move |rank| hidden.planted(rank).map(drop)))
+}
+
+planted_parameters!(Completion { data: String, entries: usize, fraction: f64, oversampling: f64 });
+
+fn completion(p: Completion, files: &Files) -> Result<Family, Invalid> {
+    if let Some(data) = &p.data {
+        only(&p, &["data"])?;
+        let observed = files.matrix(data).and_then(|matrix| Ok(matrix.into_sparse()?));
+        return Ok(Family::fixed(instances::completion(observed.map_err(|e| e.at("data"))?)));
+    }
+    let hidden = p.hidden("data")?;
+    let cells = hidden.shape.0 as f64 * hidden.shape.1 as f64;
+    let (entries, fraction, oversampling) = (p.entries, p.fraction, p.oversampling);
+    let count = move |rank| {
+        let freedom = hidden.planted(rank)?.degrees_of_freedom() as f64;
+        let (key, count) = match (entries, fraction, oversampling) {
+            (Some(entries), None, None) => ("entries", entries as f64),
+            (None, Some(fraction), None) => ("fraction", (fraction * cells).round()),
+            (None, None, Some(oversampling)) => ("oversampling", (oversampling * freedom).round()),
+            _ => {
+                return Err(Invalid::new(
+                    "give exactly one of `entries`, `fraction` and `oversampling`",
+                ));
+            }
+        };
+        let message = format!("this asks for {count} entries; there must be from 1 to {cells}");
+        (1.0..=cells)
+            .contains(&count)
+            .then_some(count as usize)
+            .ok_or(Invalid::new(message).at(key))
+    };
+    let generate =
+        move |rank, seed| Ok(hidden.planted(rank)?.completion(count(rank)?, rank, seed)?);
+    Ok(Family::generated(hidden.shape, generate).check(move |rank| count(rank).map(drop)))
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(default)]
+struct AtScale {
+    rows: usize,
+    cols: usize,
+    p: usize,
+    min_weight: f64,
+}
+
+impl Default for AtScale {
+    fn default() -> Self {
+        Self { rows: 600, cols: 400, p: 10, min_weight: 0.0 }
+    }
+}
+
+fn apocalypse(
+    AtScale { rows, cols, p, min_weight }: AtScale,
+    _: &Files,
+) -> Result<Family, Invalid> {
+    let at = move |rank| Apocalypse::new((rows, cols), rank, p, min_weight);
+    let family = Family::generated((rows, cols), move |rank, seed| Ok(at(rank)?.instance(seed)?));
+    Ok(family.check(move |rank| Ok(at(rank).map(drop)?)))
+}
+
+#[derive(Deserialize, Serialize)]
+struct Size {
+    rows: usize,
+    cols: usize,
+}
+
+fn worst_case(Size { rows, cols }: Size, _: &Files) -> Result<Family, Invalid> {
+    let shape = (rows, cols);
+    Ok(Family::generated(shape, move |rank, seed| Ok(instances::worst_case(shape, rank, seed)?)))
+}

@@ -1,0 +1,59 @@
+//! The names that readers see.
+
+use crate::table::{Cell, Row};
+
+pub(crate) fn method(name: &str) -> String {
+    match name {
+        "rfd" | "rfdr" | "p2gd" | "p2gdr" => name.to_uppercase().replace('2', "²"),
+        other => other.into(),
+    }
+}
+
+/// A column as a symbol, for `Δ = 0.1`.
+pub(crate) fn symbol(column: &str) -> &str {
+    match column {
+        "alpha" => "α",
+        "beta" => "β",
+        "delta" => "Δ",
+        "rank_bound" => "r",
+        other => other,
+    }
+}
+
+/// A column in words, for an axis.
+pub(crate) fn axis(column: &str) -> &str {
+    match column {
+        "stationarity" => "stationarity s(X)",
+        "sigma_min" => "smallest singular value σᵣ",
+        "seconds" => "time (s)",
+        "seconds_per_iteration" => "time per iteration (s)",
+        "rank_bound" => "rank bound r",
+        "delta" => "threshold Δ",
+        "f_evals" => "values of f",
+        "f_trials" => "trial values of f",
+        "grad_evals" => "gradients",
+        "qr" => "QR factorisations",
+        "small_svd" => "small SVDs",
+        "large_svd" => "large SVDs",
+        "reductions_tried" => "reductions tried",
+        "reductions_kept" => "reductions kept",
+        other => symbol(other),
+    }
+}
+
+/// What a row has in these columns: "RFDR, Δ = 0.1".
+pub(crate) fn describe(row: &Row, columns: &[String]) -> String {
+    let parts = columns.iter().filter_map(|column| match (column.as_str(), row.get(column)) {
+        (_, Cell::Empty) => None,
+        ("method", name) => Some(method(&name.to_string())),
+        (column, value) => Some(format!("{} = {value}", symbol(column))),
+    });
+    parts.collect::<Vec<_>>().join(", ")
+}
+
+/// A measured number, to `digits` significant digits.
+pub(crate) fn rounded(x: f64, digits: usize) -> String {
+    let scientific = format!("{x:.*e}", digits - 1);
+    let shortest: f64 = scientific.parse().unwrap_or(x);
+    if x == 0.0 || (1e-3..1e6).contains(&x.abs()) { shortest.to_string() } else { scientific }
+}

@@ -1,0 +1,23 @@
+# The apocalypse of Levin, Kileel and Boumal (arXiv:2107.03877, §2.2): 3×3, rank 2.
+#
+# RFD and P²GD produce diag(1 + (−3/5)ⁱ, (3/5)ⁱ, 0). Stationarity tends to 0 along that sequence,
+# yet it is 1 at the limit. RFDR and P²GDR keep one reduction and reach the minimum.
+name: apocalypse-lkb
+problem: {kind: lkb}
+rank: 2
+methods:
+  - {name: rfd, alpha: 1.6, beta: 0.5, c: 0.2}
+  - {name: p2gd, alpha: 1.6, beta: 0.5, c: 0.2}
+  - {name: rfdr, alpha: 1.6, beta: 0.5, c: 0.2, delta: 0.1}
+  - {name: p2gdr, alpha: 1.6, beta: 0.5, c: 0.2, delta: 0.1}
+stop: {iterations: 100, stationarity: 1.0e-8}
+
+tables:
+  - name: verdicts
+    columns: [method, stop, iterations, f, stationarity, nearby_stationarity, apocalypse]
+figures:
+  - name: apocalypse
+    title: The apocalypse of Levin, Kileel and Boumal
+    x: iteration
+    y: [gap, stationarity, sigma_min]
+    mark: reductions_kept

@@ -1,0 +1,26 @@
+# The first experiment of Olikier, Gallivan and Absil (arXiv:2201.03962), at its full size.
+#
+# They run 100 instances for up to 60 s each. Here three instances get a budget of iterations, so
+# that the results do not depend on the machine. Weights near 0 make every method slow.
+name: authors-apocalypse
+seed: 1
+repetitions: 3
+problem: {kind: apocalypse, rows: 600, cols: 400, p: 10, min_weight: 0}
+rank: 15
+methods:
+  - {name: rfd, alpha: 0.8, beta: 0.5, c: 0.1}
+  - {name: p2gd, alpha: 0.8, beta: 0.5, c: 0.1}
+  - {name: rfdr, alpha: 0.8, beta: 0.5, c: 0.1, delta: [0.01, 0.1]}
+  - {name: p2gdr, alpha: 0.8, beta: 0.5, c: 0.1, delta: [0.01, 0.1]}
+stop: {iterations: 2000, f: 1.0e-15}
+
+tables:
+  - name: outcomes
+figures:
+  - {name: by-iteration, title: "Weighted approximation, 600×400, r = 15", x: iteration, y: [gap, stationarity, sigma_min]}
+  - {name: by-time, title: "Weighted approximation, 600×400, r = 15", x: seconds, y: [gap, stationarity]}
+  - name: counts
+    title: "Weighted approximation, 600×400, r = 15: operations so far"
+    x: iteration
+    y: [f_trials, grad_evals, qr, small_svd, large_svd, reductions_kept]
+    y_scale: log

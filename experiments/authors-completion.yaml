@@ -1,0 +1,27 @@
+# The second experiment of Olikier, Gallivan and Absil (arXiv:2201.03962), at its full size.
+#
+# One entry in 20 is observed: fewer than the degrees of freedom, so the entries can be fitted but
+# the matrix cannot be recovered. The start is the truncated SVD of the observed entries.
+name: authors-completion
+seed: 1
+repetitions: 3
+problem: {kind: completion, rows: 450, cols: 300, true_rank: 15, fraction: 0.05}
+rank: 15
+start: spectral
+methods:
+  - {name: rfd, alpha: 0.8, beta: 0.5, c: 0.1}
+  - {name: p2gd, alpha: 0.8, beta: 0.5, c: 0.1}
+  - {name: rfdr, alpha: 0.8, beta: 0.5, c: 0.1, delta: [0.01, 0.1]}
+  - {name: p2gdr, alpha: 0.8, beta: 0.5, c: 0.1, delta: [0.01, 0.1]}
+stop: {iterations: 2000, f: 1.0e-15}
+
+tables:
+  - name: outcomes
+figures:
+  - {name: by-iteration, title: "Completion, 450×300, r = 15", x: iteration, y: [gap, stationarity, sigma_min]}
+  - {name: by-time, title: "Completion, 450×300, r = 15", x: seconds, y: [gap, stationarity]}
+  - name: counts
+    title: "Completion, 450×300, r = 15: operations so far"
+    x: iteration
+    y: [f_trials, grad_evals, qr, small_svd, large_svd, reductions_kept]
+    y_scale: log

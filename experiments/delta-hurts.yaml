@@ -1,0 +1,21 @@
+# Can a reduction hurt?
+#
+# This 2×2 problem has two local minima, with f = 6 and f = 8. From Δ = 1 on, the first step tries a
+# reduction, which is better for that one step and leads to the worse minimum.
+name: delta-hurts
+problem: {kind: harmful-reduction}
+rank: 1
+methods:
+  - name: rfdr
+    alpha: 0.25
+    c: 0.5
+    delta: &thresholds [0.01, 0.1, 0.3, 0.9, 1, 3, 10]
+  - {name: p2gdr, alpha: 0.25, c: 0.5, delta: *thresholds}
+stop: {iterations: 200, stationarity: 1.0e-6}
+
+figures:
+  - name: delta
+    title: A large Δ can lead to a worse stationary point
+    from: runs
+    x: delta
+    y: [f, reductions_tried, reductions_kept]
