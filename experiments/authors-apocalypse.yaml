@@ -17,10 +17,11 @@ stop: {iterations: 2000, f: 1.0e-15}
 tables:
   - name: outcomes
 figures:
-  - {name: by-iteration, title: "Weighted approximation, 600×400, r = 15", x: iteration, y: [gap, stationarity, sigma_min]}
+  - {name: by-iteration, title: "Weighted approximation, 600×400, r = 15", x: iteration, y: [gap, stationarity]}
   - {name: by-time, title: "Weighted approximation, 600×400, r = 15", x: seconds, y: [gap, stationarity]}
   - name: counts
     title: "Weighted approximation, 600×400, r = 15: operations so far"
     x: iteration
     y: [f_trials, grad_evals, qr, small_svd, large_svd, reductions_kept]
+    x_scale: log
     y_scale: log

@@ -19,11 +19,13 @@ mod files;
 mod instance;
 pub mod instances;
 mod matrix;
+mod memory;
 mod objectives;
 mod random;
 
 pub use files::{FileError, read_matrix_market, read_text};
 pub use instance::{Instance, Start};
 pub use matrix::{Matrix, SparseMatrix};
+pub use memory::{TooLarge, check_memory};
 pub use objectives::{Approximation, Completion, Weighted};
 pub use random::Random;

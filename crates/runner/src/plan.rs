@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use lowrank_problems::Start;
+use lowrank_problems::{Start, check_memory};
 use lowrank_solver::{Error as SolverError, Point, Stop, check_rank};
 use serde_yaml::{Mapping, Value};
 
@@ -156,7 +156,11 @@ impl Setting {
     fn check(&self) -> Result<(), Invalid> {
         let (family, rank) = (&self.problem.built, self.rank);
         check_rank(rank, family.shape).map_err(|e| Invalid::new(e).at("rank"))?;
-        (family.check)(rank).map_err(|e| e.at("problem"))?;
+        let data = (family.check)(rank).map_err(|e| e.at("problem"))?;
+        // A step holds about ten blocks of factor size on each side.
+        let factors = 10.0 * (family.shape.0 as f64 + family.shape.1 as f64) * (rank as f64 + 3.0);
+        check_memory(8.0 * (data + factors))
+            .map_err(|error| Invalid::new(format!("{error}; make it smaller")).at("problem"))?;
         let (key, start_rank) = match &self.start {
             Some(Start::At(point)) => {
                 let shaped = SolverError::require_shape("the start", point.shape(), family.shape);

@@ -82,4 +82,28 @@ mod tests {
         assert_eq!(on_8_cores(16, 0, 100), (16, 1));
         assert_eq!(on_8_cores(0, 16, 100), (1, 16));
     }
+
+    #[test]
+    fn a_panic_takes_only_its_own_run() {
+        use lowrank_solver::{Iterate, Method, Step};
+
+        struct Broken;
+        impl Method for Broken {
+            fn step<'m>(&mut self, _: &Iterate<'m>) -> Step<'m> {
+                panic!("on purpose")
+            }
+        }
+        #[derive(serde::Deserialize, serde::Serialize)]
+        struct Nothing {}
+
+        let mut registry = crate::Registry::builtin();
+        registry.method("broken", |Nothing {}| Ok(Broken));
+        let text = "problem: lkb\nmethods: [broken, rfd]\nstop: {iterations: 1}";
+        let document = crate::yaml::Document::parse("demo.yaml".as_ref(), text.into()).unwrap();
+        let one_job = Parallelism { jobs: NonZeroUsize::new(1), threads: None };
+        let outcomes = execute(&Plan::new(&document, &registry).unwrap(), one_job).unwrap();
+        assert!(outcomes[0].fields.contains(&("stop".into(), "panicked".into())));
+        assert!(outcomes[0].fields.contains(&("error".into(), "on purpose".into())));
+        assert!(outcomes[1].fields.contains(&("stop".into(), "iterations".into())));
+    }
 }

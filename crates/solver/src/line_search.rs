@@ -5,7 +5,7 @@ use crate::iterate::Iterate;
 use crate::methods::Halt;
 
 /// Bounds the search even where β is so close to 1 that the step hardly shrinks.
-const MOST_TRIALS: usize = 10_000;
+const MOST_TRIALS: usize = 1_000_000;
 /// A decrease below this share of |f| is a thousandth of a rounding error.
 const UNMEASURABLE: f64 = f64::EPSILON / 1024.0;
 

@@ -3,7 +3,7 @@
 use crate::cones::Line;
 use crate::driver::Record;
 use crate::iterate::Iterate;
-use crate::linalg::Request;
+use crate::linalg::{ROUNDING, Request};
 use crate::meter::Meter;
 use crate::point::Point;
 
@@ -11,6 +11,8 @@ use crate::point::Point;
 const CLEARLY: f64 = 10.0;
 /// X̂ is "close" when the step from it is this many times its distance from X.
 const CLOSE: f64 = 100.0;
+/// The singular value has settled when f pulls it back from 0 with this many times s(X).
+const SETTLED: f64 = 100.0;
 /// The step must beat f(X) by this share of what its slope promises.
 const GAIN: f64 = 0.1;
 /// Changes below this share of f, or of σ₁, could be rounding.
@@ -22,11 +24,12 @@ const MOST_DOUBLINGS: usize = 600;
 ///
 /// Let X̂ be X without its smallest singular value. The run is an *apocalypse* when
 ///
-/// 1. s(X̂) is at least 10 times s(X), and
-/// 2. an RFD step from X̂, at least 100 times as long as ‖X − X̂‖, ends clearly below f(X).
+/// 1. s(X̂) is at least 10 times s(X),
+/// 2. the singular value has not settled: at X̂, f pulls it back up by less than 100·s(X), and
+/// 3. an RFD step from X̂, at least 100 times as long as ‖X − X̂‖, ends clearly below f(X).
 ///
 /// Every threshold is a ratio, so the scale of the data does not matter. Honest convergence to a
-/// tiny singular value fails the second test: the best step from X̂ just leads back to X.
+/// tiny singular value fails the second test, and at a minimum also the third.
 ///
 /// A positive verdict is evidence, a feasible point with a lower f. A negative one proves nothing
 /// about a run that was stopped long before its singular value became small.
@@ -54,8 +57,14 @@ impl Verdict {
         let normal = nearby.normal_by(|request| Request { tolerance: 1e-4, ..request });
         let nearby_stationarity = nearby.stationarity();
 
+        let dropped = x.rank() - 1..x.rank();
+        let (u, v) = (x.u().columns(dropped.clone()), x.v().columns(dropped));
+        let pull = -u.dot(&nearby.gradient().apply(&v));
+        let settled = distance > ROUNDING * x.sigma()[0] && pull > SETTLED * last.stationarity;
+        let not_stationary = nearby_stationarity > CLEARLY * last.stationarity;
+
         let mut better_f = None;
-        if nearby_stationarity > 0.0 && nearby_stationarity >= CLEARLY * last.stationarity {
+        if not_stationary && !settled {
             let line = Line::new(nearby.point(), nearby.products(), normal);
             let shortest = (CLOSE * distance).max(SIGNIFICANT * x.sigma()[0]);
             let measurable = SIGNIFICANT * last.f.abs() / line.slope;

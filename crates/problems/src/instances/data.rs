@@ -9,11 +9,14 @@ use crate::objectives::{Approximation, Completion, Weighted};
 /// Weighted approximation of `target`, from the spectral start. No weights means all 1.
 ///
 /// An entry that a sparse matrix does not list is zero. The objective is dense only if a matrix
-/// that it needs in full is.
+/// that it needs in full is dense or small.
 ///
 /// # Errors
 /// If the shapes differ, a weight is negative, or a value is not finite.
 pub fn wlra(target: Matrix, weights: Option<Matrix>) -> Result<Instance, Error> {
+    // Up to this many cells a dense target costs little, and gives f to full relative accuracy.
+    const SMALL: usize = 1 << 20;
+    let (rows, cols) = target.shape();
     if let Some(weights) = &weights {
         Error::require_shape("the matrix of weights", weights.shape(), target.shape())?;
     }
@@ -23,7 +26,7 @@ pub fn wlra(target: Matrix, weights: Option<Matrix>) -> Result<Instance, Error> 
             let f = Completion::weighted(observed, weights.values().to_vec())?;
             (f.lipschitz(), Instance::new(f, Start::Spectral))
         }
-        (Matrix::Sparse(target), None) => {
+        (Matrix::Sparse(target), None) if rows.saturating_mul(cols) > SMALL => {
             (1.0, Instance::new(Approximation::new(target), Start::Spectral))
         }
         (target, weights) => {

@@ -32,7 +32,9 @@ impl Objective for Approximation {
         });
         let sum = x.norm_squared() + on_pattern;
         let (left, right) = (x.left().clone(), x.right().clone());
-        let value = if sum < 0.0 { 0.0 } else { sum / 2.0 };
+        // Claim no better fit than the difference can show.
+        let resolution = f64::EPSILON * on_pattern.abs();
+        let value = if sum < resolution { resolution / 2.0 } else { sum / 2.0 };
         Evaluation::new(value, || Difference { left, right, target: &self.target })
     }
 

@@ -126,3 +126,30 @@ fn honest_convergence_to_tiny_singular_values_is_no_apocalypse() {
         }
     }
 }
+
+/// The limit diag(0.001, 0, 0) has full rank and is stationary, though a better point is near.
+#[test]
+fn a_small_singular_value_that_has_settled_is_no_apocalypse() {
+    let target = Matrix::Dense(Block::diagonal(3, 3, &[1e-3, 1.0]));
+    let mut instance = instances::wlra(target, None).unwrap();
+    instance.start = Start::At(Point::diagonal(3, 3, &[1.0]).unwrap());
+    for name in CLASSIC {
+        let (solution, _) =
+            solve(&instance, 1, method(name, OGA), Stop::never().stationarity(1e-9));
+        assert!(distance_to_diagonal(&solution.point, &[1e-3]) < 1e-8);
+        assert!(!solution.is_apocalypse());
+    }
+}
+
+#[test]
+fn a_diagonal_start_is_exact_so_a_step_can_cancel_it() {
+    let mut instance =
+        instances::wlra(Matrix::Dense(Block::diagonal(9, 9, &[0.0, 0.0, 1.0])), None).unwrap();
+    instance.start = Start::At(Point::from_matrix(&Block::diagonal(9, 9, &[2.3, 0.7]), 2).unwrap());
+    for name in CLASSIC {
+        let (solution, trace) =
+            solve(&instance, 2, method(name, [1.0, 0.5, 0.1, 0.1]), Stop::default());
+        assert_eq!(trace.iter().map(|(at, _)| at.rank).collect::<Vec<_>>(), [2, 0, 1]);
+        assert!(solution.last.f < 1e-30);
+    }
+}

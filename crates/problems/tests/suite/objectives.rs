@@ -1,7 +1,7 @@
 //! Every objective against its definition and its own derivatives.
 
 use lowrank_problems::instances::{self, Apocalypse, Planted, Spectrum};
-use lowrank_problems::{Instance, Matrix, Random, Start};
+use lowrank_problems::{Approximation, Instance, Matrix, Random, Start};
 use lowrank_solver::{Block, Error, Stop, check_gradient};
 
 use crate::{ALL, method, solve};
@@ -30,6 +30,10 @@ fn data_instances() -> Vec<(Instance, Block, Block)> {
             ));
         }
     }
+    let target = planted(37, 22).observe(200, 2).unwrap();
+    let (full, ones) =
+        (Matrix::Sparse(target.clone()).into_dense(), Block::from_fn(37, 22, |_, _| 1.0));
+    all.push((Instance::new(Approximation::new(target), Start::Zero), full, ones));
     all
 }
 

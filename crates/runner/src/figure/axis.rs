@@ -76,7 +76,7 @@ impl Axis {
             steps.into_iter().find(|&step| high - low <= 6.5 * f64::from(step)).unwrap_or(200);
 
         let first = if has_zero { low - 1e-9 } else { axis.low };
-        for power in low.floor() as i32 - 1..=high.ceil() as i32 {
+        for power in axis.low.floor() as i32..=axis.high.ceil() as i32 {
             let minors =
                 (2..10).filter(|_| step == 1).map(|k| (f64::from(k).log10(), String::new()));
             let major = (power % step == 0).then(|| (0.0, power_of_ten(power)));

@@ -218,7 +218,7 @@ impl Frame {
             };
             let points =
                 edge(|p| p.low).into_iter().chain(edge(|p| p.high).into_iter().rev()).collect();
-            scene.shapes.push(Shape::Area { points, colour: style.colour, opacity: 0.13 });
+            scene.shapes.push(Shape::Area { points, colour: style.colour, opacity: 0.07 });
         }
     }
 

@@ -110,7 +110,7 @@ impl Registry {
 }
 
 type Generate = Box<dyn Fn(usize, u64) -> Result<Instance, Invalid> + Send + Sync>;
-type CheckRank = Box<dyn Fn(usize) -> Result<(), Invalid> + Send + Sync>;
+type CheckRank = Box<dyn Fn(usize) -> Result<f64, Invalid> + Send + Sync>;
 
 /// A problem with its parameters set: one instance for each rank bound and seed.
 pub struct Family {
@@ -128,7 +128,7 @@ impl Family {
         shape: (usize, usize),
         generate: impl Fn(usize, u64) -> Result<Instance, Invalid> + Send + Sync + 'static,
     ) -> Self {
-        let (generate, check) = (Box::new(generate), Box::new(|_| Ok(())));
+        let (generate, check) = (Box::new(generate), Box::new(|_| Ok(0.0)));
         Self { shape, generate, check, default_rank: None, start_rank: 0 }
     }
 
@@ -148,11 +148,12 @@ impl Family {
         Self { default_rank: own_rank, start_rank: own_rank.unwrap_or(0), ..family }
     }
 
-    /// Refuses, before any run starts, each rank bound for which `check` fails.
+    /// Refuses, before any run starts, each rank bound for which `check` fails. Otherwise `check`
+    /// returns how many numbers the objective and its evaluations hold, to refuse what cannot fit.
     #[must_use]
     pub fn check(
         self,
-        check: impl Fn(usize) -> Result<(), Invalid> + Send + Sync + 'static,
+        check: impl Fn(usize) -> Result<f64, Invalid> + Send + Sync + 'static,
     ) -> Self {
         Self { check: Box::new(check), ..self }
     }

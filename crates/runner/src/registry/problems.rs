@@ -64,6 +64,11 @@ impl Hidden {
     }
 }
 
+/// The numbers in a dense problem: its target, its weights and two gradients.
+fn dense((rows, cols): (usize, usize)) -> f64 {
+    4.0 * rows as f64 * cols as f64
+}
+
 /// Refuses every key that was given but is not one of `allowed`.
 fn only(parameters: &impl Serialize, allowed: &[&str]) -> Result<(), Invalid> {
     let given = serde_yaml::to_value(parameters).map_err(Invalid::new)?;
@@ -99,7 +104,8 @@ fn wlra(p: Wlra, files: &Files) -> Result<Family, Invalid> {
     let hidden = p.hidden("target")?;
     let min_weight = check_min_weight(p.min_weight.unwrap_or(0.0))?;
     let generate = move |rank, seed| Ok(hidden.planted(rank)?.wlra(min_weight, rank, seed)?);
-    Ok(Family::generated(hidden.shape, generate).check(move |rank| hidden.planted(rank).map(drop)))
+    Ok(Family::generated(hidden.shape, generate)
+        .check(move |rank| hidden.planted(rank).map(|_| dense(hidden.shape))))
 }
 
 planted_parameters!(Completion { data: String, entries: usize, fraction: f64, oversampling: f64 });
@@ -133,7 +139,7 @@ fn completion(p: Completion, files: &Files) -> Result<Family, Invalid> {
     };
     let generate =
         move |rank, seed| Ok(hidden.planted(rank)?.completion(count(rank)?, rank, seed)?);
-    Ok(Family::generated(hidden.shape, generate).check(move |rank| count(rank).map(drop)))
+    Ok(Family::generated(hidden.shape, generate).check(move |rank| Ok(3.5 * count(rank)? as f64)))
 }
 
 #[derive(Deserialize, Serialize)]
@@ -157,7 +163,7 @@ fn apocalypse(
 ) -> Result<Family, Invalid> {
     let at = move |rank| Apocalypse::new((rows, cols), rank, p, min_weight);
     let family = Family::generated((rows, cols), move |rank, seed| Ok(at(rank)?.instance(seed)?));
-    Ok(family.check(move |rank| Ok(at(rank).map(drop)?)))
+    Ok(family.check(move |rank| Ok(at(rank).map(|_| dense((rows, cols)))?)))
 }
 
 #[derive(Deserialize, Serialize)]
@@ -168,5 +174,6 @@ struct Size {
 
 fn worst_case(Size { rows, cols }: Size, _: &Files) -> Result<Family, Invalid> {
     let shape = (rows, cols);
-    Ok(Family::generated(shape, move |rank, seed| Ok(instances::worst_case(shape, rank, seed)?)))
+    let generate = move |rank, seed| Ok(instances::worst_case(shape, rank, seed)?);
+    Ok(Family::generated(shape, generate).check(move |_| Ok(dense(shape))))
 }

@@ -6,7 +6,7 @@ use crate::store::Stored;
 use crate::table::{Cell, Row, Table};
 
 /// The terminal shows this many runs, and this many verdicts.
-const MOST_SHOWN: usize = 32;
+const MOST_SHOWN: usize = 18;
 
 /// The columns that tell the runs apart.
 fn identifying(stored: &Stored) -> Vec<String> {

@@ -3,9 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use polars::prelude::{
-    AnyValue, Column, CsvReadOptions, CsvWriter, DataFrame, SerReader, SerWriter,
-};
+use polars::prelude::{Column, CsvReadOptions, CsvWriter, DataFrame, SerReader, SerWriter};
 
 use super::Cause;
 use crate::table::{Cell, Table};
@@ -44,10 +42,7 @@ pub(super) fn from_csv(path: &Path) -> Result<Table, Cause> {
     table.cells = vec![Vec::new(); frame.height()];
     for column in frame.columns() {
         for (index, row) in table.cells.iter_mut().enumerate() {
-            row.push(match column.get(index)? {
-                AnyValue::String(text) => parse(text),
-                _ => Cell::Empty,
-            });
+            row.push(column.str()?.get(index).map_or(Cell::Empty, parse));
         }
     }
     Ok(table)

@@ -1,0 +1,92 @@
+//! One iteration of each method: in a steady run, and in the worst case of the cost table.
+
+use lowrank_problems::Instance;
+use lowrank_problems::instances::{self, Planted, Spectrum};
+use lowrank_solver::{Counts, LineSearch, Method, P2gd, P2gdr, Rfd, Rfdr, Solver, Stop};
+
+use crate::{Recovery, Timer, Workload};
+
+/// A steady iteration is the mean of this many, so that it bears its share of periodic work.
+const STEADY: u64 = 32;
+const NAMES: [&str; 4] = ["rfd", "rfdr", "p2gd", "p2gdr"];
+
+pub(crate) fn method(name: &str, alpha: f64) -> Box<dyn Method> {
+    let search = LineSearch::new(alpha, 0.5, 0.1).unwrap();
+    match name {
+        "rfd" => Box::new(Rfd::new(search)),
+        "rfdr" => Box::new(Rfdr::new(search, 0.1).unwrap()),
+        "p2gd" => Box::new(P2gd::new(search)),
+        "p2gdr" => Box::new(P2gdr::new(search, 0.1).unwrap()),
+        other => unreachable!("no method is called {other}"),
+    }
+}
+
+pub(crate) fn all() -> Vec<Workload> {
+    let ordinary =
+        |n: Counts| assert_eq!([n.f_trials, n.grad_evals, n.large_svd], [STEADY, STEADY, 0]);
+    let mut all = Vec::new();
+    for name in NAMES {
+        let entries = Recovery::STANDARD.entries();
+        all.push(Workload::new("maps", format!("sparse/{name}"), entries, move || {
+            let instance = instances::completion(Recovery::STANDARD.observed());
+            iterations(instance, 20, STEADY, move || method(name, 8.0), ordinary)
+        }));
+        all.push(Workload::new("maps", format!("dense/{name}"), 600 * 400, move || {
+            let planted = Planted::new((600, 400), 15, Spectrum::Geometric(10.0), 0.01).unwrap();
+            iterations(
+                planted.wlra(0.0, 15, 1).unwrap(),
+                15,
+                STEADY,
+                move || method(name, 0.8),
+                ordinary,
+            )
+        }));
+        all.push(Workload::new("maps", format!("worst-case/{name}"), 600 * 400, move || {
+            let large_svds = [("rfdr", 1), ("p2gdr", 15)]
+                .iter()
+                .find(|case| case.0 == name)
+                .map_or(0, |case| case.1);
+            let worst = move |n: Counts| {
+                assert_eq!([n.large_svd, n.grad_evals], [large_svds, large_svds + 1])
+            };
+            iterations(
+                instances::worst_case((600, 400), 15, 1).unwrap(),
+                15,
+                1,
+                move || method(name, 0.5),
+                worst,
+            )
+        }));
+    }
+    all.push(Workload::new("maps", "zero-input", 600 * 400, || {
+        let mut instance = instances::worst_case((600, 400), 15, 1).unwrap();
+        instance.start = lowrank_problems::Start::Zero;
+        iterations(
+            instance,
+            15,
+            1,
+            || method("rfdr", 0.5),
+            |n| assert_eq!([n.large_svd, n.small_svd], [1, 0]),
+        )
+    }));
+    all
+}
+
+/// The solver's own time for one of `count` iterations, whose counts must pass `check`.
+fn iterations(
+    instance: Instance,
+    rank: usize,
+    count: u64,
+    method: impl Fn() -> Box<dyn Method> + 'static,
+    check: impl Fn(Counts) + 'static,
+) -> Timer {
+    let start = instance.start.point(&*instance.objective, rank, 0).unwrap();
+    let before = start.with_factors(|x| instance.objective.evaluate(x)).value();
+    Box::new(move || {
+        let solver = Solver::new(&*instance.objective, rank).start(start.clone()).without_verdict();
+        let last = solver.stop(Stop::never().iterations(count)).run(method()).unwrap().last;
+        assert!(last.iteration == count && last.f < before);
+        check(last.counts);
+        last.time / count as u32
+    })
+}

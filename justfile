@@ -1,0 +1,26 @@
+set positional-arguments
+
+# Regenerate results/: the paper's cost table, the apocalypses and the other built-in experiments.
+reproduce *args:
+    cargo run --release -- reproduce "$@"
+
+# Run every test.
+test:
+    cargo test --workspace
+
+# Run the criterion benchmarks. The report is target/criterion/report/index.html.
+bench *args:
+    cargo bench --package lowrank-benches -- "$@"
+
+# Measure our speed and memory beside the peers', in a Python environment of its own.
+bench-peers *args:
+    cargo build --release --workspace --bins
+    test -d target/peers || python3 -m venv target/peers
+    target/peers/bin/pip install --quiet --requirement benches/peers/requirements.txt
+    target/peers/bin/python -B benches/peers/compare.py "$@"
+
+# Check formatting, lints and API documentation.
+lint:
+    cargo fmt --all --check
+    cargo clippy --workspace --all-targets --locked -- -D warnings
+    RUSTDOCFLAGS="-D warnings" cargo doc --workspace --no-deps --lib --locked
