@@ -45,14 +45,14 @@ impl Products {
     /// Ĝ₂ − U·Ĝ: the part of Z·V outside the column space of X.
     pub(crate) fn new_columns(&self, x: &Point, core: &Block) -> Block {
         let mut columns = self.g2.clone();
-        columns.add_product(-1.0, x.u().view(), core.view());
+        columns.add_product(-1.0, x.u().view(), core);
         columns
     }
 
     /// Ĝ₁ᵀ − V·Ĝᵀ: the part of Zᵀ·U outside the row space of X.
     pub(crate) fn new_rows(&self, x: &Point, core: &Block) -> Block {
         let mut rows = self.g1.clone();
-        rows.add_product(-1.0, x.v().view(), core.view().transpose());
+        rows.add_product(-1.0, x.v().view(), &core.transpose());
         rows
     }
 

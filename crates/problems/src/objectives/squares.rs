@@ -18,33 +18,30 @@ impl WithSimd for Residual<'_> {
     type Output = f64;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> f64 {
-        match (self.targets, self.weights) {
-            (Some(a), Some(w)) => sum::<true, true>(self.x, a, w),
-            (Some(a), None) => sum::<true, false>(self.x, a, a),
-            (None, Some(w)) => sum::<false, true>(self.x, w, w),
-            (None, None) => self.x.iter().map(|x| x * x).sum(),
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        let (vectors, tail) = S::as_mut_simd_f64s(self.x);
+        let (targets, weights) =
+            (self.targets.map(S::as_simd_f64s), self.weights.map(S::as_simd_f64s));
+        // Two sums take turns, so that neither waits for its own last addition.
+        let (mut sum, mut other) = (simd.splat_f64s(0.0), simd.splat_f64s(0.0));
+        for (i, x) in vectors.iter_mut().enumerate() {
+            let (mut difference, mut weighted) = (*x, *x);
+            if let Some((a, _)) = targets {
+                difference = simd.sub_f64s(difference, a[i]);
+                weighted = difference;
+            }
+            if let Some((w, _)) = weights {
+                weighted = simd.mul_f64s(w[i], difference);
+            }
+            *x = weighted;
+            (sum, other) = (other, simd.mul_add_e_f64s(weighted, difference, sum));
         }
-    }
-}
-
-/// Independent partial sums let the compiler fill the vector registers.
-#[inline(always)]
-fn sum<const TARGETS: bool, const WEIGHTS: bool>(x: &mut [f64], a: &[f64], w: &[f64]) -> f64 {
-    const LANES: usize = 16;
-    let term = |x: &mut f64, a: f64, w: f64| {
-        let difference = if TARGETS { *x - a } else { *x };
-        *x = if WEIGHTS { w * difference } else { difference };
-        *x * difference
-    };
-    let (x, x_tail) = x.as_chunks_mut::<LANES>();
-    let ((a, a_tail), (w, w_tail)) = (a.as_chunks::<LANES>(), w.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for ((x, a), w) in x.iter_mut().zip(a).zip(w) {
-        for lane in 0..LANES {
-            sums[lane] += term(&mut x[lane], a[lane], w[lane]);
+        let mut sum = simd.reduce_sum_f64s(simd.add_f64s(sum, other));
+        for (i, x) in tail.iter_mut().enumerate() {
+            let difference = *x - targets.map_or(0.0, |(_, a)| a[i]);
+            *x = weights.map_or(1.0, |(_, w)| w[i]) * difference;
+            sum += *x * difference;
         }
+        sum
     }
-    let tail = x_tail.iter_mut().zip(a_tail).zip(w_tail).map(|((x, &a), &w)| term(x, a, w));
-    tail.chain(sums).sum()
 }

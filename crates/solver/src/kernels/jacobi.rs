@@ -32,12 +32,12 @@ pub(crate) fn orthogonalise_rows(rows: &mut [Quad], width: usize, head: usize) {
                     }
                 }
             }
-            for &(p, q, (cos, sin)) in &pairs {
+            for &(p, q, (sin, half_tangent)) in &pairs {
                 let (before, after) = rows.split_at_mut(q * width);
                 for (a, b) in before[p * width..][..width].iter_mut().zip(after) {
                     (*a, *b) = (
-                        lanes.mul_add([-sin; 4], *b, lanes.mul([cos; 4], *a)),
-                        lanes.mul_add([sin; 4], *a, lanes.mul([cos; 4], *b)),
+                        lanes.mul_add([-sin; 4], lanes.mul_add([half_tangent; 4], *a, *b), *a),
+                        lanes.mul_add([sin; 4], lanes.mul_add([-half_tangent; 4], *b, *a), *b),
                     );
                 }
             }
@@ -61,14 +61,15 @@ fn inner_products(lanes: impl Lanes, a: &[Quad], b: &[Quad]) -> Quad {
     lanes.sums([aa, bb, ab, ab])
 }
 
-/// The cosine and sine of the smaller angle that makes two vectors orthogonal.
+/// sin θ and tan(θ/2) for the smaller angle that makes two vectors orthogonal. In this form
+/// (Rutishauser's) small rotations do not lengthen the vectors, as a cosine rounded to 1 would.
 #[inline(always)]
 fn rotation(aa: f64, bb: f64, ab: f64) -> (f64, f64) {
     let zeta = (bb - aa) / (2.0 * ab);
     if zeta.abs() > 1e8 {
-        return (1.0, 0.5 / zeta);
+        return (0.5 / zeta, 0.25 / zeta);
     }
     let tangent = zeta.signum() / (zeta.abs() + (1.0 + zeta * zeta).sqrt());
-    let cos = 1.0 / (1.0 + tangent * tangent).sqrt();
-    (cos, cos * tangent)
+    let secant = (1.0 + tangent * tangent).sqrt();
+    (tangent / secant, tangent / (1.0 + secant))
 }

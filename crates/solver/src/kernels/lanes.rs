@@ -90,3 +90,21 @@ impl Lanes for pulp::x86::V3 {
         pulp::cast(self.avx._mm256_add_pd(crossed, straight))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The kernels are generic, so this is all that differs on a processor without AVX2.
+    #[test]
+    fn both_sets_of_instructions_do_the_same_arithmetic() {
+        #[inline(always)]
+        fn results(lanes: impl Lanes) -> [Quad; 2] {
+            let (a, b) = ([1.0, 2.0, 3.0, 4.0], [10.0, 20.0, 30.0, 40.0]);
+            [lanes.mul_add(a, b, a), lanes.sums([a, b, lanes.add(a, b), lanes.mul(a, b)])]
+        }
+        let expected = [[11.0, 42.0, 93.0, 164.0], [10.0, 100.0, 110.0, 300.0]];
+        assert_eq!(results(Portable), expected);
+        assert_eq!(with_lanes!(|lanes| results(lanes)), expected);
+    }
+}

@@ -2,6 +2,7 @@
 
 mod jacobi;
 mod lanes;
+pub(crate) mod narrow;
 pub(crate) mod sparse;
 mod vector;
 

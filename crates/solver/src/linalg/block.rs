@@ -97,17 +97,17 @@ impl Block {
 
     /// The product `self · other`.
     pub fn times(&self, other: &Self) -> Self {
-        product(self.view(), other.view())
+        product(self.view(), other)
     }
 
     /// The product `selfᵀ · other`.
     pub fn transpose_times(&self, other: &Self) -> Self {
-        inner(self.view(), other.view())
+        inner(self.view(), other)
     }
 
     /// Adds `scale · a · b`.
-    pub(crate) fn add_product(&mut self, scale: f64, a: MatRef<'_, f64>, b: MatRef<'_, f64>) {
-        multiply_into(self.view_mut(), Accum::Add, a, b, scale);
+    pub(crate) fn add_product(&mut self, scale: f64, a: MatRef<'_, f64>, b: &Self) {
+        multiply_into(self, Accum::Add, a, b, scale);
     }
 
     /// The sum `self + scale · other`.

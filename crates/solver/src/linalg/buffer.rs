@@ -8,6 +8,9 @@ use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
+use memmap2::MmapMut;
+use pulp::bytemuck;
+
 const CACHE_LINE: usize = 64;
 const SLACK: usize = CACHE_LINE / size_of::<f64>() - 1;
 /// The allocator serves shorter requests as fast as we could.
@@ -15,8 +18,49 @@ const SHORTEST_RECYCLED: usize = 512;
 /// A spare buffer is freed after this many iterations without use.
 const PATIENCE: u32 = 8;
 
+/// From this length on, a buffer asks for huge pages.
+const HUGE_PAGE: usize = (2 << 20) / size_of::<f64>();
+
+#[derive(Debug)]
+enum Storage {
+    Heap(Vec<f64>),
+    /// A sparse pass jumps about in its factor, and on small pages most jumps miss the TLB.
+    Pages(MmapMut),
+}
+
+impl Storage {
+    fn new(len: usize) -> Self {
+        let bytes = len.checked_mul(size_of::<f64>()).filter(|_| len >= HUGE_PAGE);
+        match bytes.and_then(|bytes| MmapMut::map_anon(bytes).ok()) {
+            Some(pages) => {
+                // Only advice: small pages work too.
+                #[cfg(target_os = "linux")]
+                let _ = pages.advise(memmap2::Advice::HugePage);
+                Self::Pages(pages)
+            }
+            None => Self::Heap(vec![0.0; len]),
+        }
+    }
+
+    #[inline]
+    fn numbers(&self) -> &[f64] {
+        match self {
+            Self::Heap(numbers) => numbers,
+            Self::Pages(bytes) => bytemuck::cast_slice(bytes),
+        }
+    }
+
+    #[inline]
+    fn numbers_mut(&mut self) -> &mut [f64] {
+        match self {
+            Self::Heap(numbers) => numbers,
+            Self::Pages(bytes) => bytemuck::cast_slice_mut(bytes),
+        }
+    }
+}
+
 struct Spare {
-    storage: Vec<f64>,
+    storage: Storage,
     idle: u32,
 }
 
@@ -63,7 +107,7 @@ impl Drop for Recycling {
 /// A slice of numbers that starts on a cache line, and whose memory is reused during a run.
 #[derive(Debug)]
 pub struct Buffer {
-    storage: Vec<f64>,
+    storage: Storage,
     start: usize,
     len: usize,
 }
@@ -71,19 +115,20 @@ pub struct Buffer {
 impl Buffer {
     /// A buffer with arbitrary contents, for the caller to overwrite.
     pub(crate) fn stale(len: usize) -> Self {
-        let storage = take_spare(len + SLACK).unwrap_or_else(|| vec![0.0; len + SLACK]);
-        let start = storage.as_ptr().align_offset(CACHE_LINE).min(SLACK);
+        let storage = take_spare(len + SLACK).unwrap_or_else(|| Storage::new(len + SLACK));
+        let start = storage.numbers().as_ptr().align_offset(CACHE_LINE).min(SLACK);
         Self { storage, start, len }
     }
 }
 
 /// The tightest spare that wastes at most half of itself; among equals the newest, still in cache.
-fn take_spare(len: usize) -> Option<Vec<f64>> {
+fn take_spare(len: usize) -> Option<Storage> {
     if len < SHORTEST_RECYCLED {
         return None;
     }
     SHELF.with_borrow_mut(|shelf| {
-        let sizes = shelf.spares.iter().map(|spare| spare.storage.len()).enumerate().rev();
+        let sizes =
+            shelf.spares.iter().map(|spare| spare.storage.numbers().len()).enumerate().rev();
         let fitting = sizes.filter(|(_, size)| (len..=2 * len).contains(size));
         let (best, _) = fitting.min_by_key(|&(_, size)| size)?;
         Some(shelf.spares.remove(best).storage)
@@ -92,8 +137,8 @@ fn take_spare(len: usize) -> Option<Vec<f64>> {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        if self.storage.len() >= SHORTEST_RECYCLED {
-            let storage = std::mem::take(&mut self.storage);
+        if self.storage.numbers().len() >= SHORTEST_RECYCLED {
+            let storage = std::mem::replace(&mut self.storage, Storage::Heap(Vec::new()));
             // While a thread shuts down its shelf may be gone; the storage is then simply freed.
             let _ = SHELF.try_with(|shelf| {
                 let mut shelf = shelf.borrow_mut();
@@ -110,13 +155,13 @@ impl Deref for Buffer {
 
     #[inline]
     fn deref(&self) -> &[f64] {
-        &self.storage[self.start..][..self.len]
+        &self.storage.numbers()[self.start..][..self.len]
     }
 }
 
 impl DerefMut for Buffer {
     #[inline]
     fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.storage[self.start..][..self.len]
+        &mut self.storage.numbers_mut()[self.start..][..self.len]
     }
 }

@@ -1,9 +1,9 @@
 //! Leading eigenvectors of a positive semidefinite operator: block Lanczos with thick restarts
 //! (Wu and Simon, 2000) and full reorthogonalisation.
 //!
-//! A block at least as wide as the number of vectors wanted finds repeated eigenvalues. A block
-//! that loses rank shrinks, and an empty one means that the space is exhausted, so zero, low-rank
-//! and small operators need no path of their own.
+//! A block of b vectors finds up to b copies of a repeated eigenvalue. A block that loses rank
+//! shrinks, and an empty one means that the space is exhausted, so zero, low-rank and small
+//! operators need no path of their own.
 
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
@@ -16,9 +16,14 @@ use super::{Block, product, qr, svd};
 /// Eigenvalues below this share of the largest are blurred by its rounding errors.
 const RESOLVED: f64 = 1e-6;
 
+/// Eigenvalues this many tolerances apart may be copies of one.
+const ALIKE: f64 = 1e3;
+
 /// What to find, and how hard to try.
 pub(super) struct Lanczos {
     pub wanted: usize,
+    /// The number of random vectors behind the first block.
+    pub width: usize,
     /// The residual allowed, in terms of singular values: this share of the largest ...
     pub tolerance: f64,
     /// ... or this absolute amount, whichever is more.
@@ -27,16 +32,17 @@ pub(super) struct Lanczos {
 }
 
 impl Lanczos {
-    /// The wanted eigenvectors of `gram` that can be resolved, and whether they have converged.
+    /// As many of the wanted eigenvectors of `gram` as are sure to be the leading ones, and whether they have converged.
     /// `block` is the orthonormal start.
     pub(super) fn run(&self, gram: impl Fn(&Block) -> Block, mut block: Block) -> (Block, bool) {
-        let keep = (2 * block.cols()).max(8);
-        let capacity = (6 * block.cols()).max(32).min(block.rows());
+        let keep = self.wanted + (self.wanted / 3).max(2 * self.width);
+        let capacity = (keep + keep.max(6 * self.width)).min(block.rows());
         let mut basis = Block::zeros(block.rows(), capacity);
         // Row j holds the coordinates of gram(basis[:, j]), up to its own block.
         let mut projected = Block::zeros(capacity, capacity);
         let (mut size, mut previous, mut products) = (0, 0, 0);
         let mut largest: f64 = 0.0;
+        let mut forecast = Forecast::default();
 
         loop {
             let (first, width) = (size, block.cols());
@@ -58,31 +64,67 @@ impl Lanczos {
 
             let exhausted = block.cols() == 0 || size == basis.rows();
             let last = exhausted || products >= self.most_products;
-            if !last && size + block.cols() <= capacity {
+            let full = size + block.cols() > capacity;
+            if !last && !full && forecast.converges_at.is_none_or(|due| products < due) {
                 continue;
             }
 
             let (values, vectors) = eigen(projected.view().submatrix(0, 0, size, size));
             let resolved = |&&value: &&f64| value > RESOLVED * values[0];
             let found = values.iter().take(self.wanted).take_while(resolved).count();
+            let found = self.before_hidden_copies(&values[..found]);
             let residuals =
-                product(next.r.view(), vectors.view().submatrix(first, 0, width, found));
-            let converged = (0..found).all(|j| {
+                product(next.r.view(), &vectors.view().submatrix(first, 0, width, found).into());
+            let excess = |j: usize| {
                 let allowed = (self.tolerance * values[0].sqrt()).max(self.noise);
-                residuals.view().col(j).norm_l2() <= allowed * values[j].sqrt()
-            });
+                residuals.view().col(j).norm_l2() / (allowed * values[j].sqrt())
+            };
+            let excess = (0..found).map(excess).fold(0.0, f64::max);
+            let converged = excess <= 1.0;
             let ritz_vectors =
-                |count| product(basis.view().subcols(0, size), vectors.view().subcols(0, count));
+                |count| product(basis.view().subcols(0, size), &vectors.columns(0..count));
             if converged || last {
                 return (ritz_vectors(found), converged || exhausted);
             }
 
+            forecast.update(products, excess);
+            if !full {
+                continue;
+            }
             let kept = keep.min(values.len()).min(capacity - block.cols());
             let restart = ritz_vectors(kept);
             basis.put(0, 0, restart.view());
             projected = Block::diagonal(capacity, capacity, &values[..kept]);
             (size, previous) = (kept, 0);
         }
+    }
+
+    /// A value seen as often as the block is wide may have more copies, which would come before
+    /// any smaller value. Returns how many `values` precede that doubt.
+    fn before_hidden_copies(&self, values: &[f64]) -> usize {
+        let Some(largest) = values.first().map(|value| value.sqrt()) else { return 0 };
+        let apart = ALIKE * (self.tolerance * largest).max(self.noise);
+        let alike = |run: &[f64]| run[0].sqrt() - run[self.width - 1].sqrt() <= apart;
+        values.windows(self.width).position(alike).map_or(values.len(), |first| first + self.width)
+    }
+}
+
+/// Testing for convergence costs an eigendecomposition. Between restarts it is worth it only when
+/// the residual, falling as it has, should be small enough.
+#[derive(Default)]
+struct Forecast {
+    /// The products so far and the residual over its allowance, at the last test.
+    last: Option<(usize, f64)>,
+    converges_at: Option<usize>,
+}
+
+impl Forecast {
+    fn update(&mut self, products: usize, excess: f64) {
+        let earlier = self.last.replace((products, excess)).filter(|&(_, before)| before > excess);
+        self.converges_at = earlier.map(|(then, before)| {
+            let rate = (before / excess).ln() / (products - then) as f64;
+            products.saturating_add((excess.ln() / rate).ceil() as usize)
+        });
     }
 }
 

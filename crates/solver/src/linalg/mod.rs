@@ -14,7 +14,7 @@ pub use block::Block;
 pub use buffer::Buffer;
 pub(crate) use buffer::Recycling;
 pub use operator::Operator;
-pub(crate) use product::{gemm, inner, multiply_into, product};
+pub(crate) use product::{both, gemm, inner, multiply_into, product};
 pub use qr::Qr;
 pub(crate) use qr::qr;
 pub(crate) use svd::svd;

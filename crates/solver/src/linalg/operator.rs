@@ -2,7 +2,7 @@
 
 use faer::{Mat, MatRef};
 
-use super::{Block, inner, product};
+use super::{Block, both, inner, product};
 
 /// An m×n matrix Z that can multiply blocks of vectors. Every gradient is one.
 pub trait Operator {
@@ -29,11 +29,15 @@ macro_rules! dense_operator {
             }
 
             fn apply(&self, v: &Block) -> Block {
-                product($view(self), v.view())
+                product($view(self), v)
             }
 
             fn apply_transpose(&self, u: &Block) -> Block {
-                inner($view(self), u.view())
+                inner($view(self), u)
+            }
+
+            fn apply_both(&self, v: &Block, u: &Block) -> (Block, Block) {
+                both($view(self), v, u)
             }
         }
     };

@@ -1,10 +1,14 @@
-//! Dense products, by faer on one thread, in pieces that we hand to threads ourselves.
+//! Dense products, in pieces that we hand to threads ourselves. faer never gets more than one.
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
 use super::Block;
 use super::parallel::{self, rows_per_piece};
+use crate::kernels::narrow;
+
+/// A product with a transposed factor is added up from at most this many parts.
+const MOST_PARTIAL_SUMS: usize = 32;
 
 /// Writes or adds `scale · a · b` to a matrix stored by rows, on this thread.
 pub(crate) fn gemm(
@@ -18,46 +22,90 @@ pub(crate) fn gemm(
     matmul(to.transpose_mut(), accumulate, b.transpose(), a.transpose(), scale, Par::Seq);
 }
 
+fn is_narrow(a: MatRef<'_, f64>, b: &Block) -> bool {
+    b.stride() == 4 && a.col_stride() == 1 && a.ncols() > 0
+}
+
+/// Writes or adds `scale · a · b` to whole padded rows of a block.
+fn multiply_rows(to: &mut [f64], accumulate: Accum, a: MatRef<'_, f64>, b: &Block, scale: f64) {
+    if accumulate == Accum::Replace {
+        to.fill(0.0);
+    }
+    match is_narrow(a, b) {
+        true => narrow::add_product(to.as_chunks_mut().0, a, b.quads(), scale),
+        false => gemm(Block::view_rows(to, b.cols()), accumulate, a, b.view(), scale),
+    }
+}
+
+/// Adds `aᵀ · b[first..]` to `sum`.
+fn add_inner(sum: &mut Block, a: MatRef<'_, f64>, b: &Block, first: usize) {
+    match is_narrow(a, b) {
+        true => narrow::add_inner(sum.quads_mut(), a, &b.quads()[first..][..a.nrows()]),
+        false => {
+            gemm(sum.view_mut(), Accum::Add, a.transpose(), b.view().subrows(first, a.nrows()), 1.0)
+        }
+    }
+}
+
 /// Writes or adds `scale · a · b`, where `a` is tall.
 pub(crate) fn multiply_into(
-    to: MatMut<'_, f64>,
+    to: &mut Block,
     accumulate: Accum,
     a: MatRef<'_, f64>,
-    b: MatRef<'_, f64>,
+    b: &Block,
     scale: f64,
 ) {
-    let rows = rows_per_piece(a.ncols().max(b.ncols()));
-    let mut pieces = Vec::new();
-    let (mut to, mut a) = (to, a);
-    while a.nrows() > rows {
-        let (to_piece, a_piece);
-        (to_piece, to) = to.split_at_row_mut(rows);
-        (a_piece, a) = a.split_at_row(rows);
-        pieces.push((to_piece, a_piece));
-    }
-    pieces.push((to, a));
-    parallel::map(pieces, |(to, a)| gemm(to, accumulate, a, b, scale));
+    assert_eq!((to.rows(), to.cols(), a.ncols()), (a.nrows(), b.cols(), b.rows()));
+    let (rows, stride) = (rows_per_piece(a.ncols().max(b.cols())), to.stride());
+    let pieces = to.quads_mut().as_flattened_mut().chunks_mut(rows * stride).enumerate();
+    parallel::map(pieces, |(piece, to)| {
+        multiply_rows(to, accumulate, a.subrows(piece * rows, to.len() / stride), b, scale);
+    });
 }
 
 /// The product `a · b`, where `a` is tall.
-pub(crate) fn product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Block {
-    let mut result = Block::zeros(a.nrows(), b.ncols());
-    multiply_into(result.view_mut(), Accum::Replace, a, b, 1.0);
+pub(crate) fn product(a: MatRef<'_, f64>, b: &Block) -> Block {
+    let mut result = Block::stale(a.nrows(), b.cols());
+    multiply_into(&mut result, Accum::Replace, a, b, 1.0);
     result
 }
 
 /// The product `aᵀ · b`, where both are tall.
-pub(crate) fn inner(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Block {
-    const MOST_PARTIAL_SUMS: usize = 32;
-    assert_eq!(a.nrows(), b.nrows());
-    let rows = rows_per_piece(a.ncols().max(b.ncols())).max(a.nrows().div_ceil(MOST_PARTIAL_SUMS));
-    let pieces = a.nrows().div_ceil(rows).max(1);
-    let mut sums: Vec<_> = (0..pieces).map(|_| Block::zeros(a.ncols(), b.ncols())).collect();
+pub(crate) fn inner(a: MatRef<'_, f64>, b: &Block) -> Block {
+    let (rows, mut sums) = partial_sums(a, b);
     parallel::map(sums.iter_mut().enumerate(), |(piece, sum)| {
-        let (first, count) = (piece * rows, rows.min(a.nrows() - piece * rows));
-        let (a, b) = (a.subrows(first, count), b.subrows(first, count));
-        gemm(sum.view_mut(), Accum::Replace, a.transpose(), b, 1.0);
+        let first = piece * rows;
+        add_inner(sum, a.subrows(first, rows.min(a.nrows() - first)), b, first);
     });
-    let first = sums.remove(0);
-    sums.iter().fold(first, |total, sum| total.plus(1.0, sum))
+    total(sums)
+}
+
+/// The products `a · v` and `aᵀ · u`. Each tile of `a` serves both while it is in cache.
+pub(crate) fn both(a: MatRef<'_, f64>, v: &Block, u: &Block) -> (Block, Block) {
+    assert_eq!(a.ncols(), v.rows());
+    let (rows, mut sums) = partial_sums(a, u);
+    let (tile, stride) = (rows_per_piece(2 * a.ncols()), v.stride());
+    let mut product = Block::stale(a.nrows(), v.cols());
+    let pieces = product.quads_mut().as_flattened_mut().chunks_mut(rows * stride);
+    parallel::map(pieces.zip(&mut sums).enumerate(), |(piece, (to, sum))| {
+        for (index, to) in to.chunks_mut(tile * stride).enumerate() {
+            let first = piece * rows + index * tile;
+            let a = a.subrows(first, to.len() / stride);
+            multiply_rows(to, Accum::Replace, a, v, 1.0);
+            add_inner(sum, a, u, first);
+        }
+    });
+    (product, total(sums))
+}
+
+/// The rows in each part of `aᵀ · b`, and a zero for each part.
+fn partial_sums(a: MatRef<'_, f64>, b: &Block) -> (usize, Vec<Block>) {
+    assert_eq!(a.nrows(), b.rows());
+    let rows = rows_per_piece(a.ncols().max(b.cols())).max(a.nrows().div_ceil(MOST_PARTIAL_SUMS));
+    let parts = a.nrows().div_ceil(rows).max(1);
+    (rows, (0..parts).map(|_| Block::zeros(a.ncols(), b.cols())).collect())
+}
+
+fn total(sums: Vec<Block>) -> Block {
+    sums.into_iter().reduce(|total, sum| total.plus(1.0, &sum)).expect("at least one part")
 }

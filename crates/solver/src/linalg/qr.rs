@@ -64,8 +64,8 @@ pub(super) fn project_out(a: &mut Block, basis: &[MatRef<'_, f64>]) -> Block {
     let mut known = Block::zeros(basis.iter().map(MatRef::ncols).sum(), a.cols());
     let mut row = 0;
     for &part in basis.iter().filter(|part| part.ncols() > 0) {
-        let coordinates = inner(part, a.view());
-        a.add_product(-1.0, part, coordinates.view());
+        let coordinates = inner(part, a);
+        a.add_product(-1.0, part, &coordinates);
         known.put(row, 0, coordinates.view());
         row += part.ncols();
     }

@@ -2,8 +2,8 @@
 //!
 //! Lanczos on ZᵀZ finds right singular vectors V, and the SVD of the thin Z·V gives the rest. So
 //! the result is Z·V·Vᵀ, an orthogonal projection of Z: a descent direction even if Lanczos ran out
-//! of work. Squaring hides singular values far below the largest; they are found in further
-//! rounds, each on what the earlier ones left.
+//! of work. Squaring hides singular values far below the largest, and a narrow block hides some
+//! copies of a repeated one. Both are found in further rounds, each on what the earlier ones left.
 
 use faer::MatRef;
 use rand::rngs::ChaCha8Rng;
@@ -88,9 +88,10 @@ impl<'a> Request<'a> {
         Truncation { point: if flipped { found.transposed() } else { found }, converged }
     }
 
-    /// The triplets within a factor 1000 of the largest, or `None` if the operator is not finite.
+    /// Some leading triplets, or `None` if the operator is not finite.
     fn round(&self, z: &Deflated, start: Block, wanted: usize, noise: f64) -> Option<Truncation> {
         // Starting in the row space keeps the zero columns of Z exactly zero in V.
+        let width = start.cols();
         let probe = z.apply_transpose(start);
         let size = Some(probe.largest()).filter(|size| !size.is_nan())?;
         // Squares of squares must stay in range.
@@ -105,7 +106,7 @@ impl<'a> Request<'a> {
 
         let Self { tolerance, most_products, .. } = *self;
         let gram = |v: &Block| z.apply_transpose(z.apply(v).scaled(unit)).scaled(unit);
-        let lanczos = Lanczos { wanted, tolerance, noise: noise * unit, most_products };
+        let lanczos = Lanczos { wanted, width, tolerance, noise: noise * unit, most_products };
         let (v, converged) = lanczos.run(gram, block);
 
         let v = qr(v, &z.right, 0.1).q;
@@ -124,19 +125,26 @@ fn sides(point: &Point, flipped: bool) -> [MatRef<'_, f64>; 2] {
     if flipped { [v, u] } else { [u, v] }
 }
 
-/// Random vectors, as many as the kernels take at the price of `wanted`, leaning on the `hint`.
+/// A block of random vectors that lean on the `hint`.
+///
+/// Narrow blocks need the fewest products in all, and the kernels take four vectors at the price
+/// of one. Where the vectors are too long for the caches, eight cost little more than four.
 fn start(rows: usize, wanted: usize, hint: Option<MatRef<f64>>, random: &mut ChaCha8Rng) -> Block {
     // A hint may be a singular vector that is no longer the leading one. This much randomness
     // stops Lanczos from accepting it before the leading one has had time to grow.
     const DOUBT: f64 = 1e-4;
+    let width = if wanted > 32 || (wanted > 4 && rows > 20_000) { 8 } else { 4 };
     let trust = (rows as f64).sqrt() / DOUBT;
-    Block::from_fn(rows, wanted.next_multiple_of(4), |i, j| {
-        let noise = random.random_range(-2.0..2.0);
-        match hint {
-            Some(hint) if j < hint.ncols() => (noise + trust * hint[(i, j)]) * DOUBT,
-            _ => noise,
-        }
-    })
+    let mut start = Block::from_fn(rows, width, |_, _| random.random_range(-2.0..2.0));
+    if let Some(hint) = hint {
+        // Hints beyond the width of the block are folded into it.
+        let used = hint.ncols().min(wanted.next_multiple_of(width));
+        let fold = Block::from_fn(used, width, |i, j| f64::from(i % width == j));
+        start.add_product(trust, hint.subcols(0, used), &fold);
+        let scales: Vec<f64> = (0..width).map(|j| if j < used { DOUBT } else { 1.0 }).collect();
+        start = start.times_diagonal(&scales);
+    }
+    start
 }
 
 /// Z or Zᵀ, without its parts along the `left` and `right` bases.

@@ -2,7 +2,7 @@
 
 use super::{Method, Step, zero};
 use crate::iterate::Iterate;
-use crate::linalg::{Block, ROUNDING, product};
+use crate::linalg::{Block, ROUNDING};
 use crate::line_search::LineSearch;
 use crate::point::Point;
 
@@ -91,7 +91,7 @@ impl Tangent {
 /// `[own perp] · coordinates`.
 fn combine(own: &Block, perp: &Block, coordinates: &Block) -> Block {
     let (top, bottom) = coordinates.view().split_at_row(own.cols());
-    let mut combined = product(own.view(), top);
-    combined.add_product(1.0, perp.view(), bottom);
+    let mut combined = own.times(&top.into());
+    combined.add_product(1.0, perp.view(), &bottom.into());
     combined
 }

@@ -1,7 +1,7 @@
 //! QR and both SVDs, on the inputs that break them.
 
 use faer::{Mat, Scale};
-use lowrank_solver::{Block, Error, Meter, Point, truncated_svd};
+use lowrank_solver::{Block, Error, Meter, Operator, Pattern, Point, truncated_svd};
 
 use crate::{Random, assert_is_svd, dense, drift};
 
@@ -136,4 +136,32 @@ fn a_matrix_has_its_numerical_rank() {
     assert_eq!(Point::from_matrix(&a, 2).unwrap_err(), Error::RankAboveBound { bound: 2 });
     let broken = Mat::from_fn(5, 5, |i, j| if i + j == 8 { f64::NAN } else { 1.0 });
     assert!(matches!(Point::from_matrix(&broken, 2), Err(Error::NotFinite(_))));
+}
+
+#[test]
+fn truncated_svd_finds_more_copies_than_its_block_is_wide() {
+    for (seed, spread) in (0..).zip([0.0, 1e-13, 1e-11, 1e-9, 1e-7, 1e-5]) {
+        let copies = (0..11).map(|j| 2.0 - spread * f64::from(j));
+        let sigma: Vec<f64> = copies.chain((0..109).map(|j| 1.5 - 0.01 * f64::from(j))).collect();
+        let a = Random::new(seed).with_spectrum(130, 120, &sigma);
+        let found = truncated_svd(&a, 13).unwrap().point;
+        assert_is_svd(&found);
+        assert_eq!(found.rank(), 13);
+        assert!(found.sigma().iter().zip(&sigma).all(|(a, b)| (a - b).abs() < 1e-10), "{spread}");
+    }
+}
+
+#[test]
+fn a_large_svd_that_runs_out_of_work_says_so_and_still_descends() {
+    // The gaps at the top of this spectrum are about 1e-7.
+    let n = 5000;
+    let pattern = Pattern::new(n, (0..=n).collect(), (0..n as u32).collect()).unwrap();
+    let values: Vec<f64> = (0..n).map(|j| (j as f64 / n as f64).cos()).collect();
+    let z = pattern.with_values(values).unwrap();
+    with_meter(|meter| {
+        let g = meter.large_svd(&z, 1);
+        assert_eq!(meter.counts().large_svd_unconverged, 1);
+        let slope = g.sigma()[0] * g.u().dot(&z.apply(g.v()));
+        assert!((slope - g.norm_squared()).abs() < 1e-13 && slope > 0.9999);
+    });
 }
