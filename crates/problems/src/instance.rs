@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use lowrank_solver::{Block, Error, Objective, Point, truncated_svd};
+use lowrank_solver::{Block, Error, LowRank, Objective, Point, truncated_svd};
 
+use crate::objectives::Completion;
 use crate::random::Random;
 
 /// An objective, the start that goes with it, and what is known about it.
@@ -18,12 +19,45 @@ pub struct Instance {
     pub minimum: Option<f64>,
     /// A Lipschitz constant of ∇f on all matrices, if known.
     pub lipschitz: Option<f64>,
+    /// The hidden matrix, if the instance was made from one.
+    pub truth: Option<Truth>,
 }
 
 impl Instance {
     /// An instance about which nothing more is known.
     pub fn new(objective: impl Objective + Send + Sync + 'static, start: Start) -> Self {
-        Self { objective: Arc::new(objective), start, minimum: None, lipschitz: None }
+        Self { objective: Arc::new(objective), start, minimum: None, lipschitz: None, truth: None }
+    }
+}
+
+/// A hidden matrix, and the entries of it that an instance shows.
+#[derive(Clone, Debug)]
+pub struct Truth {
+    matrix: Point,
+    seen: Option<Arc<Completion>>,
+}
+
+impl Truth {
+    pub(crate) fn new(matrix: Point, seen: Option<Arc<Completion>>) -> Self {
+        Self { matrix, seen }
+    }
+
+    /// The relative error of `x`: on the unseen entries for a completion, and else on all.
+    ///
+    /// # Panics
+    /// If `x` has another shape.
+    pub fn error(&self, x: &Point) -> f64 {
+        let truth = self.matrix.with_factors(|truth| LowRank::from(truth));
+        let difference = x.with_factors(|x| truth.plus(-1.0, x));
+        let (rows, cols) = x.shape();
+        let seen = self.seen.as_ref().map(|f| f.observed().pattern());
+        let seen = seen.filter(|pattern| pattern.entries() < rows.saturating_mul(cols));
+        let unseen = |matrix: &LowRank| {
+            let squares = |_, entries: &mut [f64]| entries.iter().map(|x| x * x).sum();
+            let on_seen = seen.map_or(0.0, |pattern| pattern.sample(matrix.factors(), squares).1);
+            (matrix.norm().powi(2) - on_seen).abs().sqrt()
+        };
+        unseen(&difference) / unseen(&truth)
     }
 }
 

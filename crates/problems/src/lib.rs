@@ -24,8 +24,8 @@ mod objectives;
 mod random;
 
 pub use files::{FileError, read_matrix_market, read_text};
-pub use instance::{Instance, Start};
+pub use instance::{Instance, Start, Truth};
 pub use matrix::{Matrix, SparseMatrix};
 pub use memory::{TooLarge, check_memory};
-pub use objectives::{Approximation, Completion, Weighted};
+pub use objectives::{Approximation, Completion, Loss, Sensing, Sylvester, Term, Weighted};
 pub use random::Random;

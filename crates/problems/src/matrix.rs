@@ -132,6 +132,14 @@ impl SparseMatrix {
         self.with_values(self.values.as_slice())
     }
 
+    pub(crate) fn transpose(&self) -> Result<Self, Error> {
+        let (rows, cols) = self.pattern.shape();
+        Self::from_triplets(
+            (cols, rows),
+            self.entries().map(|(i, j, x)| (j as u32, i as u32, x)).collect(),
+        )
+    }
+
     /// Other values on the same positions, as [`Pattern::sample`] returns them.
     pub(crate) fn with_values<V: std::ops::Deref<Target = [f64]>>(
         &self,

@@ -33,6 +33,11 @@ impl Random {
         low + (high - low) * self.0.sample::<f64, _>(Open01)
     }
 
+    /// A whole number uniform from 0 to `bound` − 1, or 0 if there is none.
+    pub fn below(&mut self, bound: u32) -> u32 {
+        self.0.random_range(0..bound.max(1))
+    }
+
     /// Uniform numbers, largest first.
     pub fn sorted_uniform(&mut self, count: usize, low: f64, high: f64) -> Vec<f64> {
         let mut values: Vec<f64> = (0..count).map(|_| self.uniform(low, high)).collect();

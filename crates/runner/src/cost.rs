@@ -38,8 +38,13 @@ struct Terms {
     line: u64,
     /// The most trials of P²GD, summed over the r non-zero points that it steps from.
     projected: u64,
+    /// The same from the start alone.
+    projected_once: u64,
+    /// The most trials of PGD.
+    gradient: u64,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Claim {
     pub formula: &'static str,
     /// Whether the formula is the count itself, or only a bound on it.
@@ -58,16 +63,23 @@ const fn at_most(formula: &'static str, value: fn(&Terms) -> u64) -> Claim {
 /// One claim for each of the [`OPERATIONS`].
 pub(crate) fn claims(method: &str) -> Option<[Claim; 5]> {
     let (zero, one, two) = (exactly("0", |_| 0), exactly("1", |_| 1), exactly("2", |_| 2));
-    let projected = at_most("Σ N_proj", |t| t.projected);
+    let (line, two_lines) = (at_most("N_line", |t| t.line), at_most("2 N_line", |t| 2 * t.line));
+    let (projected, gradient) =
+        (at_most("N_proj", |t| t.projected_once), at_most("N_pgd", |t| t.gradient));
     Some(match method {
         "p2gdr" => [
             at_most("N_line + Σ N_proj", |t| t.line + t.projected),
             exactly("r + 1", |t| t.r + 1),
             exactly("4r − 2", |t| 4 * t.r - 2),
-            projected,
+            at_most("Σ N_proj", |t| t.projected),
             exactly("r", |t| t.r),
         ],
-        "rfdr" => [at_most("2 N_line", |t| 2 * t.line), exactly("2", |_| 2), zero, two, one],
+        "rfdr" => [two_lines, two, zero, two, one],
+        // The rest are not in the paper's table. They follow from the listings in the same way.
+        "rfd" | "crfd" => [line, one, zero, one, zero],
+        "p2gd" | "rcg" => [projected, one, two, projected, zero],
+        "crfdr" => [two_lines, two, two, two, zero],
+        "pgd" | "p2gd-pgd" => [gradient, one, zero, zero, gradient],
         _ => return None,
     })
 }
@@ -92,16 +104,22 @@ pub(crate) fn paper_values(run: &Run, prepared: &Prepared) -> Result<Fields, Inv
     let trials = |safe: f64| 1 + ((beta * safe / alpha).ln() / beta.ln()).floor().max(0.0) as u64;
 
     let (f, r) = (&*prepared.instance.objective, run.setting.rank);
-    let mut projected = 0;
+    let mut projected = Vec::new();
     for k in 1..=prepared.start.rank() {
         // From dist(X + G, variety) ≤ q‖G‖² for a tangent G.
         let x = prepared.start.truncated(k);
         let q = (k as f64).sqrt() / (2.0 * x.sigma()[k - 1]);
         let reach = 1.0 + q * alpha * stationarity(f, &x, r)?;
-        projected +=
-            trials((1.0 - c) / (q * gradient_norm(f, &x) + lipschitz / 2.0 * reach * reach));
+        projected
+            .push(trials((1.0 - c) / (q * gradient_norm(f, &x) + lipschitz / 2.0 * reach * reach)));
     }
-    let terms = Terms { r: r as u64, line: trials(2.0 * (1.0 - c) / lipschitz), projected };
+    let terms = Terms {
+        r: r as u64,
+        line: trials(2.0 * (1.0 - c) / lipschitz),
+        projected: projected.iter().sum(),
+        projected_once: projected.last().copied().unwrap_or(0),
+        gradient: trials((1.0 - c) / lipschitz),
+    };
     let value = |(operation, claim): (&Operation, Claim)| {
         (operation.paper_column(), Cell::from((claim.value)(&terms)))
     };

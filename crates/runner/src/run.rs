@@ -55,7 +55,7 @@ pub(crate) fn execute(run: &Run, prepared: &Result<Prepared, Failure>, stop: Sto
                     ControlFlow::Continue(())
                 })
                 .run((run.method.built)()?)?;
-            let mut fields = results(Some(&solution), prepared.instance.minimum);
+            let mut fields = results(Some((&solution, &prepared.instance)));
             if run.setting.problem.name == cost::PROBLEM {
                 fields.extend(cost::paper_values(run, prepared)?);
             }
@@ -92,12 +92,15 @@ fn guarded<T>(work: impl FnOnce() -> Result<T, Invalid>) -> Result<T, Failure> {
 /// The result columns of `runs.csv` for this kind of problem.
 pub(crate) fn result_columns(problem: &str) -> Vec<String> {
     let paper = cost::OPERATIONS.iter().filter(|_| problem == cost::PROBLEM);
-    let results = results(None, None).into_iter().map(|(name, _)| name);
+    let results = results(None).into_iter().map(|(name, _)| name);
     results.chain(paper.map(|operation| operation.paper_column())).collect()
 }
 
 /// With no solution, the names alone.
-fn results(solution: Option<&Solution>, minimum: Option<f64>) -> Fields {
+fn results(solved: Option<(&Solution, &Instance)>) -> Fields {
+    let (solution, instance) = solved.unzip();
+    let recovery_error = solved
+        .and_then(|(solution, instance)| Some(instance.truth.as_ref()?.error(&solution.point)));
     let last = solution.map(|solution| solution.last);
     let verdict = solution.and_then(|solution| solution.verdict);
     let leading: [(&str, Cell); 7] = [
@@ -112,9 +115,10 @@ fn results(solution: Option<&Solution>, minimum: Option<f64>) -> Fields {
     let counts = last.map_or(Counts::default(), |at| at.counts).named();
     let per_iteration =
         last.filter(|at| at.iteration > 0).map(|at| at.time.as_secs_f64() / at.iteration as f64);
-    let trailing: [(&str, Cell); 6] = [
+    let trailing: [(&str, Cell); 7] = [
         ("sigma_min", last.map(|at| at.sigma_min).into()),
-        ("f_min", minimum.into()),
+        ("f_min", instance.and_then(|instance| instance.minimum).into()),
+        ("recovery_error", recovery_error.into()),
         ("nearby_stationarity", verdict.map(|verdict| verdict.nearby_stationarity).into()),
         ("better_f", verdict.and_then(|verdict| verdict.better_f).into()),
         ("seconds_per_iteration", per_iteration.into()),

@@ -5,14 +5,19 @@
 //! The restricted cone also drops the smaller of B and C.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use crate::error::Error;
 use crate::linalg::{Block, Operator, Request};
+use crate::low_rank::LowRank;
 use crate::meter::Meter;
+use crate::methods::Straight;
 use crate::objective::Objective;
 use crate::point::{Factors, Point, check_rank};
 
 /// The products of Z with the singular vectors of X, under their names in the paper's listings.
+///
+/// They determine the projection of Z onto the tangent space, so they also stand for a tangent vector.
 pub(crate) struct Products {
     /// Ĝ₁ᵀ = Zᵀ·U.
     pub g1: Block,
@@ -22,6 +27,7 @@ pub(crate) struct Products {
     pub s1: f64,
     /// ‖Ĝ₂‖².
     pub s2: f64,
+    core: OnceCell<Block>,
 }
 
 impl Products {
@@ -30,29 +36,49 @@ impl Products {
             0 => (x.u().clone(), x.v().clone()),
             _ => z.apply_both(x.v(), x.u()),
         };
-        Self { s1: g1.norm_squared(), s2: g2.norm_squared(), g1, g2 }
+        Self { s1: g1.norm_squared(), s2: g2.norm_squared(), g1, g2, core: OnceCell::new() }
     }
 
     pub(crate) fn negated(self) -> Self {
-        Self { g1: self.g1.scaled(-1.0), g2: self.g2.scaled(-1.0), ..self }
+        Self { g1: self.g1.scaled(-1.0), g2: self.g2.scaled(-1.0), core: OnceCell::new(), ..self }
+    }
+
+    /// The tangent vector `self + scale · other`.
+    pub(crate) fn plus(&self, scale: f64, other: &Self) -> Self {
+        let (g1, g2) = (self.g1.plus(scale, &other.g1), self.g2.plus(scale, &other.g2));
+        Self { s1: g1.norm_squared(), s2: g2.norm_squared(), g1, g2, core: OnceCell::new() }
+    }
+
+    /// The inner product of two tangent vectors at `x`.
+    pub(crate) fn dot(&self, other: &Self, x: &Point) -> f64 {
+        self.g1.dot(&other.g1) + self.g2.dot(&other.g2) - self.core(x).dot(other.core(x))
+    }
+
+    /// The tangent vector as a matrix, with a `normal` part added.
+    pub(crate) fn tangent(&self, x: &Point, normal: Option<&Point>) -> LowRank {
+        let tangent = LowRank::of(x.u().beside(&self.new_columns(x)), self.g1.beside(x.v()));
+        match normal {
+            Some(normal) => normal.with_factors(|normal| tangent.plus(1.0, normal)),
+            None => tangent,
+        }
     }
 
     /// Ĝ = Uᵀ·Z·V.
-    pub(crate) fn core(&self, x: &Point) -> Block {
-        self.g1.transpose_times(x.v())
+    pub(crate) fn core(&self, x: &Point) -> &Block {
+        self.core.get_or_init(|| self.g1.transpose_times(x.v()))
     }
 
     /// Ĝ₂ − U·Ĝ: the part of Z·V outside the column space of X.
-    pub(crate) fn new_columns(&self, x: &Point, core: &Block) -> Block {
+    pub(crate) fn new_columns(&self, x: &Point) -> Block {
         let mut columns = self.g2.clone();
-        columns.add_product(-1.0, x.u().view(), core);
+        columns.add_product(-1.0, x.u().view(), self.core(x));
         columns
     }
 
     /// Ĝ₁ᵀ − V·Ĝᵀ: the part of Zᵀ·U outside the row space of X.
-    pub(crate) fn new_rows(&self, x: &Point, core: &Block) -> Block {
+    pub(crate) fn new_rows(&self, x: &Point) -> Block {
         let mut rows = self.g1.clone();
-        rows.add_product(-1.0, x.v().view(), &core.transpose());
+        rows.add_product(-1.0, x.v().view(), &self.core(x).transpose());
         rows
     }
 
@@ -76,7 +102,7 @@ pub(crate) struct Line<'a> {
     origin: Block,
     direction: Cow<'a, Block>,
     /// ‖G‖².
-    pub slope: f64,
+    slope: f64,
 }
 
 impl<'a> Line<'a> {
@@ -100,24 +126,6 @@ impl<'a> Line<'a> {
         }
     }
 
-    /// The factor that moves, at step α.
-    pub(crate) fn moving(&self, alpha: f64) -> Block {
-        self.origin.plus(alpha, &self.direction)
-    }
-
-    /// The matrix with this `moving` factor.
-    pub(crate) fn factors<'s>(&'s self, moving: &'s Block) -> Factors<'s> {
-        match self.transposed {
-            false => Factors::of(&self.fixed, moving),
-            true => Factors::of(moving, &self.fixed),
-        }
-    }
-
-    /// G.
-    pub(crate) fn direction(&self) -> Factors<'_> {
-        self.factors(&self.direction)
-    }
-
     /// The matrix whose moving factor has the given SVD.
     pub(crate) fn point(&self, moving: Point) -> Point {
         let point = moving.transposed().map_u(|rotation| self.fixed.times(&rotation));
@@ -125,22 +133,21 @@ impl<'a> Line<'a> {
     }
 }
 
-/// A projection onto a cone, in factored form.
-#[derive(Clone, Debug)]
-pub struct Projection {
-    left: Block,
-    right: Block,
-}
-
-impl Projection {
-    /// The projection.
-    pub fn factors(&self) -> Factors<'_> {
-        Factors::of(&self.left, &self.right)
+impl Straight for Line<'_> {
+    fn slope(&self) -> f64 {
+        self.slope
     }
 
-    /// Its Frobenius norm.
-    pub fn norm(&self) -> f64 {
-        self.factors().norm_squared().sqrt()
+    fn direction(&self) -> Factors<'_> {
+        self.factors(&self.direction)
+    }
+
+    fn moving(&self, alpha: f64) -> Block {
+        self.origin.plus(alpha, &self.direction)
+    }
+
+    fn factors<'s>(&'s self, moving: &'s Block) -> Factors<'s> {
+        Factors::of(&self.fixed, moving).transposed_if(self.transposed)
     }
 }
 
@@ -148,13 +155,9 @@ impl Projection {
 ///
 /// # Errors
 /// If the shapes differ, the rank bound is impossible or below that of `x`, or `z` is not finite.
-pub fn project_tangent_cone(x: &Point, z: &dyn Operator, rank: usize) -> Result<Projection, Error> {
+pub fn project_tangent_cone(x: &Point, z: &dyn Operator, rank: usize) -> Result<LowRank, Error> {
     let (products, normal) = decompose(x, z, rank)?;
-    let columns = products.new_columns(x, &products.core(x));
-    Ok(Projection {
-        left: x.u().beside(&columns).beside(&normal.u().times_diagonal(normal.sigma())),
-        right: products.g1.beside(x.v()).beside(normal.v()),
-    })
+    Ok(products.tangent(x, Some(&normal)))
 }
 
 /// A projection of `z` onto the restricted tangent cone at `x`: a direction G such that X + α·G has
@@ -162,15 +165,9 @@ pub fn project_tangent_cone(x: &Point, z: &dyn Operator, rank: usize) -> Result<
 ///
 /// # Errors
 /// As for [`project_tangent_cone`].
-pub fn project_restricted_cone(
-    x: &Point,
-    z: &dyn Operator,
-    rank: usize,
-) -> Result<Projection, Error> {
+pub fn project_restricted_cone(x: &Point, z: &dyn Operator, rank: usize) -> Result<LowRank, Error> {
     let (products, normal) = decompose(x, z, rank)?;
-    let line = Line::new(x, &products, Some(&normal));
-    let direction = line.direction();
-    Ok(Projection { left: direction.left().clone(), right: direction.right().clone() })
+    Ok(Line::new(x, &products, Some(&normal)).direction().into())
 }
 
 /// The stationarity measure s(X): the norm of the projection of −∇f(X) onto the tangent cone.

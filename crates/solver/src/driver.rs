@@ -116,12 +116,14 @@ impl<'a> Solver<'a> {
     /// Runs `method` until it stops.
     ///
     /// # Errors
-    /// If the rank bound is impossible, the start has the wrong shape or too high a rank, or the
-    /// gradient has the wrong shape. A run that goes badly is no error: see [`Solution::stop`].
+    /// If the rank bound is impossible, the start has the wrong shape or too high a rank, the
+    /// gradient has the wrong shape, or the method does not suit the objective.
+    /// A run that goes badly is no error: see [`Solution::stop`].
     pub fn run(mut self, mut method: impl Method) -> Result<Solution, Error> {
         let shape = self.objective.shape();
         let mut meter = Meter::new(self.objective, self.rank)?;
         meter.time_limit = self.stop.time;
+        meter.svd_tolerance.set(method.svd_tolerance());
         let mut x = meter.start(self.start.unwrap_or_else(|| Point::zero(shape.0, shape.1)))?;
         let mut progress = Progress::new();
         let mut iteration = 0;
@@ -140,6 +142,7 @@ impl<'a> Solver<'a> {
             x = match (meter.timed(|| method.step(&x)), self.stop.time) {
                 (Ok(next), _) => next,
                 (Err(Halt::OutOfTime), Some(limit)) => break (record, StopReason::Time { limit }),
+                (Err(Halt::Unsuited(need)), _) => return Err(Error::Unsuited(need)),
                 (Err(_), _) => break (record, StopReason::Stalled),
             };
             iteration += 1;

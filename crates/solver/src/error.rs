@@ -48,6 +48,9 @@ pub enum Error {
     /// The arrays of a sparse pattern do not describe one.
     #[error("the sparse pattern is invalid: {0}")]
     Pattern(&'static str),
+    /// The method cannot work on this objective.
+    #[error("this method needs {0}; choose another method")]
+    Unsuited(&'static str),
     /// An objective disagrees with its own derivatives.
     #[error("{what} is wrong: its relative error is {error:.1e}")]
     Derivative {

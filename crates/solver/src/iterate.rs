@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use crate::cones::Products;
-use crate::linalg::{Operator, Request};
+use crate::linalg::Operator;
 use crate::meter::{Meter, Shared};
 use crate::objective::Evaluation;
 use crate::point::Point;
@@ -18,6 +18,8 @@ pub struct Iterate<'m> {
     gradient: Shared<Box<dyn Operator + 'm>>,
     products: Shared<Products>,
     normal: Shared<Point>,
+    /// The step that would have been best in the line search that led here.
+    ideal_step: Option<f64>,
 }
 
 impl<'m> Iterate<'m> {
@@ -30,6 +32,7 @@ impl<'m> Iterate<'m> {
             gradient: Shared::new(None),
             products: Shared::new(None),
             normal: Shared::new(None),
+            ideal_step: None,
         }
     }
 
@@ -48,9 +51,28 @@ impl<'m> Iterate<'m> {
         self.point
     }
 
-    /// The iterate at a nearest matrix of rank at most `rank`.
-    pub fn truncated(&self, rank: usize) -> Self {
-        Self::new(self.meter, self.point.truncated(rank), None)
+    /// The iterate at a nearest matrix of rank at most `rank`. It counts as a reduction tried.
+    pub fn reduced(&self, rank: usize) -> Self {
+        self.meter.count(|counts| counts.reductions_tried += 1);
+        Self {
+            ideal_step: self.ideal_step,
+            ..Self::new(self.meter, self.point.truncated(rank), None)
+        }
+    }
+
+    /// Counts a reduction as kept, because it led to this iterate.
+    #[must_use]
+    pub fn won(self) -> Self {
+        self.meter.count(|counts| counts.reductions_kept += 1);
+        self
+    }
+
+    pub(crate) fn ideal_step(&self) -> Option<f64> {
+        self.ideal_step
+    }
+
+    pub(crate) fn after_step(self, ideal: f64) -> Self {
+        Self { ideal_step: Some(ideal).filter(|ideal| ideal.is_normal()), ..self }
     }
 
     /// f(X).
@@ -87,17 +109,12 @@ impl<'m> Iterate<'m> {
     /// Below the rank bound, the best approximation of the part of −∇f(X) normal to X that fits in
     /// the rank to spare. `None` at the bound, and where that part is zero.
     pub(crate) fn normal(&self) -> Option<&Point> {
-        self.normal_by(|request| request)
-    }
-
-    /// [`Self::normal`], with a say in how hard its first computation tries.
-    pub(crate) fn normal_by(&self, adjust: fn(Request) -> Request) -> Option<&Point> {
         if self.point.rank() >= self.meter.rank() {
             return None;
         }
         let (gradient, products) = (self.gradient(), self.products());
         let normal = self.meter.share(&self.normal, || {
-            let request = adjust(products.normal_request(&self.point, self.meter.rank()));
+            let request = products.normal_request(&self.point, self.meter.rank());
             self.meter.large_svd_of(gradient, request).map_u(|u| u.scaled(-1.0))
         });
         (normal.rank() > 0).then_some(normal)

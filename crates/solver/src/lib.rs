@@ -2,7 +2,8 @@
 //!
 //! The methods are those of Olikier and Absil, [arXiv:2208.12051](https://arxiv.org/abs/2208.12051).
 //! [`Rfd`] and [`P2gd`] can appear to converge while their limit is not stationary, which is called
-//! an *apocalypse*. [`Rfdr`] and [`P2gdr`] add rank reductions that rule this out.
+//! an *apocalypse*. [`Rfdr`] and [`P2gdr`] add rank reductions that rule this out. If you just want
+//! a minimiser, use [`RfdrCg`], which keeps that guarantee and is much faster.
 //!
 //! ```
 //! use lowrank_solver::faer::Mat;
@@ -40,6 +41,7 @@ mod iterate;
 mod kernels;
 mod linalg;
 mod line_search;
+mod low_rank;
 mod meter;
 mod methods;
 mod objective;
@@ -50,15 +52,18 @@ mod verdict;
 
 pub use faer;
 
-pub use cones::{Projection, project_restricted_cone, project_tangent_cone, stationarity};
+pub use cones::{project_restricted_cone, project_tangent_cone, stationarity};
 pub use driver::{Record, Solution, Solver};
 pub use error::Error;
 pub use gradient_check::check_gradient;
 pub use iterate::Iterate;
 pub use linalg::{Block, Buffer, Operator, Qr, Truncation, truncated_svd};
-pub use line_search::LineSearch;
+pub use line_search::{FirstStep, LineSearch, Model, Trial};
+pub use low_rank::LowRank;
 pub use meter::{Counts, Meter};
-pub use methods::{Halt, Method, P2gd, P2gdr, Rfd, Rfdr, Step};
+pub use methods::{
+    Als, Cone, Crfd, Crfdr, Halt, Method, P2gd, P2gdPgd, P2gdr, Pgd, Rcg, Rfd, Rfdr, RfdrCg, Step,
+};
 pub use objective::{Closures, Evaluation, Objective};
 pub use point::{Factors, Point, check_rank};
 pub use sparse::{Pattern, Sparse};

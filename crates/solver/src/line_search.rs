@@ -1,48 +1,103 @@
-//! The one backtracking loop.
+//! The first trial step, and the one backtracking loop.
 
 use crate::error::Error;
 use crate::iterate::Iterate;
-use crate::methods::Halt;
+use crate::methods::{Halt, Step};
 
 /// Bounds the search even where β is so close to 1 that the step hardly shrinks.
 const MOST_TRIALS: usize = 1_000_000;
 /// A decrease below this share of |f| is a thousandth of a rounding error.
 const UNMEASURABLE: f64 = f64::EPSILON / 1024.0;
 
-/// Armijo backtracking: the first of α, αβ, αβ², … that decreases f by c times what the slope
-/// promises.
+/// How a line search chooses its first trial step. The paper allows any choice within a fixed
+/// interval, so every rule keeps a method's guarantee.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum FirstStep {
+    /// Always this step, as in the paper's listings.
+    Fixed(f64),
+    /// The minimiser along the line, if f is quadratic. Otherwise that of the parabola through one
+    /// extra trial.
+    Exact,
+    /// The step of Barzilai and Borwein, ⟨s, s⟩/⟨s, y⟩, with ⟨s, y⟩ taken from values of f. That is
+    /// exact for a quadratic f, and costs nothing.
+    BarzilaiBorwein,
+}
+
+impl From<f64> for FirstStep {
+    fn from(alpha: f64) -> Self {
+        Self::Fixed(alpha)
+    }
+}
+
+/// What is known about f along a direction before any trial.
+#[derive(Clone, Copy, Debug)]
+pub struct Model {
+    /// The rate at which f falls at first.
+    pub slope: f64,
+    /// Its second derivative, if f is quadratic.
+    pub curvature: Option<f64>,
+}
+
+/// One trial of a line search.
+#[derive(Debug)]
+pub struct Trial<T> {
+    /// f at the trial point.
+    pub value: f64,
+    /// The decrease that the gradient promises there: for a straight line, α times the slope.
+    pub promised: f64,
+    /// Whatever is needed to make an iterate of the trial point.
+    pub point: T,
+}
+
+/// Armijo backtracking: the first of α, αβ, αβ², … that decreases f by c times what was promised.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LineSearch {
-    alpha: f64,
+    first: FirstStep,
+    bounds: (f64, f64),
     beta: f64,
     c: f64,
 }
 
 impl Default for LineSearch {
-    /// α = 1, β = ½, c = 0.1.
+    /// The exact first step within [1e-30, 1e30], β = ½ and c = 0.1. None depends on the scale of
+    /// the data.
     fn default() -> Self {
-        Self { alpha: 1.0, beta: 0.5, c: 0.1 }
+        Self { first: FirstStep::Exact, bounds: (1e-30, 1e30), beta: 0.5, c: 0.1 }
     }
 }
 
+fn check_step(name: &'static str, alpha: f64) -> Result<f64, Error> {
+    Error::require(alpha > 0.0 && alpha.is_finite(), name, alpha, "positive and finite")
+}
+
 impl LineSearch {
-    /// A search from the first trial step `alpha`.
+    /// A search whose first trial step is the number `alpha`, or follows a rule.
     ///
     /// # Errors
     /// Unless α is positive and finite, and β and c lie strictly between 0 and 1.
-    pub fn new(alpha: f64, beta: f64, c: f64) -> Result<Self, Error> {
+    pub fn new(alpha: impl Into<FirstStep>, beta: f64, c: f64) -> Result<Self, Error> {
         let fraction = |name, x| Error::require(0.0 < x && x < 1.0, name, x, "above 0 and below 1");
-        let positive = alpha > 0.0 && alpha.is_finite();
-        Ok(Self {
-            alpha: Error::require(positive, "alpha", alpha, "positive and finite")?,
-            beta: fraction("beta", beta)?,
-            c: fraction("c", c)?,
-        })
+        let first = alpha.into();
+        if let FirstStep::Fixed(alpha) = first {
+            check_step("alpha", alpha)?;
+        }
+        Ok(Self { first, beta: fraction("beta", beta)?, c: fraction("c", c)?, ..Self::default() })
     }
 
-    /// The first trial step α.
-    pub fn alpha(&self) -> f64 {
-        self.alpha
+    /// Keeps the step that a rule chooses within [`min`, `max`]. A fixed step is taken as it is.
+    ///
+    /// # Errors
+    /// Unless 0 < `min` ≤ `max` < ∞.
+    pub fn within(self, min: f64, max: f64) -> Result<Self, Error> {
+        let bounds = (check_step("alpha_min", min)?, check_step("alpha_max", max)?);
+        Error::require(min <= max, "alpha_max", max, "at least alpha_min")?;
+        Ok(Self { bounds, ..self })
+    }
+
+    /// α_min and α_max.
+    pub fn bounds(&self) -> (f64, f64) {
+        self.bounds
     }
 
     /// The factor β by which a rejected step shrinks.
@@ -55,36 +110,80 @@ impl LineSearch {
         self.c
     }
 
-    /// Finds a step from `x` along a path on which f falls at the rate `slope` at first.
+    /// Finds a step from `x`.
     ///
-    /// `trial(α)` returns f at step α, and whatever the caller needs if that step is accepted. A
-    /// value that is not finite is rejected.
+    /// `model` is called if the rule for the first step needs it, `trial` for each step tried, and
+    /// `accept` on the point of the trial that passes. A value that is not finite never passes.
     ///
     /// # Errors
     /// [`Halt::Stalled`] once the step is too short to show a decrease, and [`Halt::OutOfTime`].
-    pub fn backtrack<T>(
+    pub fn backtrack<'m, T>(
         &self,
-        x: &Iterate<'_>,
-        slope: f64,
-        mut trial: impl FnMut(f64) -> (f64, T),
-    ) -> Result<T, Halt> {
-        let (base, mut alpha) = (x.value(), self.alpha);
-        if !(base + slope).is_finite() {
-            return Err(Halt::Stalled);
-        }
+        x: &Iterate<'m>,
+        model: impl FnOnce() -> Model,
+        mut trial: impl FnMut(f64) -> Trial<T>,
+        accept: impl FnOnce(T) -> Iterate<'m>,
+    ) -> Step<'m> {
+        let base = Some(x.value()).filter(|value| value.is_finite()).ok_or(Halt::Stalled)?;
+        let mut alpha = self.first_step(x, model, &mut trial);
         for _ in 0..MOST_TRIALS {
             if x.meter().out_of_time() {
                 return Err(Halt::OutOfTime);
             }
-            let (value, result) = trial(alpha);
-            if value.is_finite() && value <= base - self.c * (alpha * slope) {
-                return Ok(result);
+            let tried = trial(alpha);
+            if tried.value.is_finite() && tried.value <= base - self.c * tried.promised {
+                let ideal = tried.minimiser(alpha, base);
+                return Ok(accept(tried.point).after_step(ideal));
             }
             alpha *= self.beta;
-            if alpha * slope <= UNMEASURABLE * base.abs() {
+            if self.beta * tried.promised <= UNMEASURABLE * base.abs() || !alpha.is_normal() {
                 break;
             }
         }
         Err(Halt::Stalled)
+    }
+
+    fn first_step<T>(
+        &self,
+        x: &Iterate<'_>,
+        model: impl FnOnce() -> Model,
+        trial: impl FnOnce(f64) -> Trial<T>,
+    ) -> f64 {
+        let (min, max) = self.bounds;
+        let bounded = |alpha: f64| if alpha.is_nan() { 1.0 } else { alpha }.clamp(min, max);
+        let Model { slope, curvature } = match (self.first, x.ideal_step()) {
+            (FirstStep::Fixed(alpha), _) => return alpha,
+            (FirstStep::BarzilaiBorwein, Some(ideal)) => return bounded(ideal),
+            _ => model(),
+        };
+        if let Some(curvature) = curvature.filter(|&curvature| curvature > 0.0) {
+            return bounded(slope / curvature);
+        }
+        // With no history, a step as long as X, or else one that would bring f to zero.
+        let guesses = [
+            x.ideal_step().unwrap_or(0.0),
+            (x.point().norm_squared() / slope).sqrt(),
+            x.value().abs() / slope,
+        ];
+        let guess = bounded(guesses.into_iter().find(|guess| guess.is_normal()).unwrap_or(1.0));
+        bounded(trial(guess).minimiser(guess, x.value()))
+    }
+}
+
+impl<T> Trial<T> {
+    /// The minimiser of the parabola that starts at `base`, with the promised slope, and passes
+    /// through this trial at step `alpha`. Far from the trial, the parabola is not trusted.
+    fn minimiser(&self, alpha: f64, base: f64) -> f64 {
+        const TRUSTED: f64 = 1e3;
+        let shortfall = self.value - base + self.promised;
+        if !self.value.is_finite() {
+            alpha / TRUSTED
+        } else if self.promised.max(shortfall) <= 100.0 * f64::EPSILON * base.abs() {
+            alpha
+        } else if shortfall <= 0.0 {
+            4.0 * alpha
+        } else {
+            alpha * (self.promised / (2.0 * shortfall)).clamp(1.0 / TRUSTED, TRUSTED)
+        }
     }
 }

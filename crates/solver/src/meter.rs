@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 use crate::error::Error;
 use crate::iterate::Iterate;
-use crate::linalg::{self, Block, Operator, Qr, Recycling, Request};
+use crate::linalg::{self, Block, Operator, Qr, Recycling, Request, SVD_TOLERANCE};
+use crate::line_search::Trial;
 use crate::objective::{Evaluation, Objective};
 use crate::point::{Factors, Point, check_rank};
 
@@ -51,6 +52,8 @@ counts! {
     reductions_tried,
     /// Iterations in which such a step won.
     reductions_kept,
+    /// Second derivatives of a quadratic f along a line. Each costs about as much as a value.
+    curvature_evals,
     /// Large SVDs that ran out of work. Each still gave a descent direction.
     large_svd_unconverged,
 }
@@ -81,11 +84,11 @@ impl<T> Shared<T> {
 /// The [`Solver`](crate::Solver) makes its own. Make one yourself to apply a single map:
 ///
 /// ```
-/// # use lowrank_solver::{Closures, Meter, Method, Point, Rfd};
+/// # use lowrank_solver::{Closures, LineSearch, Meter, Method, Point, Rfd};
 /// let f = Closures::new((3, 3), |x| x.squared_norm_l2() / 4.0, |x| x * 0.5);
 /// let meter = Meter::new(&f, 2)?;
 /// let x = meter.start(Point::diagonal(3, 3, &[2.0, 1.0])?)?;
-/// let next = Rfd::default().step(&x).expect("f decreases");
+/// let next = Rfd::new(LineSearch::new(1.0, 0.5, 0.1)?).step(&x).expect("f decreases");
 /// assert_eq!(next.point().sigma(), [1.0, 0.5]);
 /// assert_eq!(meter.counts().small_svd, 1);
 /// # Ok::<(), lowrank_solver::Error>(())
@@ -97,6 +100,7 @@ pub struct Meter<'f> {
     running_since: Cell<Option<Instant>>,
     reporting: Cell<bool>,
     pub(crate) time_limit: Option<Duration>,
+    pub(crate) svd_tolerance: Cell<f64>,
     /// The last large SVD, from which the next one starts.
     hint: RefCell<Option<Point>>,
     pub(crate) recycling: Recycling,
@@ -116,6 +120,7 @@ impl<'f> Meter<'f> {
             running_since: Cell::new(None),
             reporting: Cell::new(false),
             time_limit: None,
+            svd_tolerance: Cell::new(SVD_TOLERANCE),
             hint: RefCell::new(None),
             recycling: Recycling::begin(),
         })
@@ -161,19 +166,37 @@ impl<'f> Meter<'f> {
         self.objective.evaluate(x)
     }
 
-    /// If f is quadratic, trials along a line from its `value` and `slope` of descent at step 0.
-    pub(crate) fn parabola(
+    /// A trial at `point`, which is ready to be the next iterate if it passes.
+    pub fn trial_at(&self, point: Point, promised: f64) -> Trial<Iterate<'_>> {
+        let f = point.with_factors(|y| self.trial(y));
+        Trial { value: f.value(), promised, point: self.accept(point, f) }
+    }
+
+    /// A trial of a quadratic f at step `alpha` of a line, from what is known at step 0.
+    pub(crate) fn trial_on_parabola(
         &self,
         value: f64,
         slope: f64,
-        direction: Factors<'_>,
-    ) -> Option<impl Fn(f64) -> f64 + use<'_, 'f>> {
-        let curvature = self.objective.curvature(direction)?;
-        Some(move |alpha: f64| {
-            self.count(|counts| counts.f_trials += 1);
-            self.count(|counts| counts.f_evals += 1);
-            value - alpha * (slope - alpha * curvature / 2.0)
-        })
+        curvature: f64,
+        alpha: f64,
+    ) -> f64 {
+        self.count(|counts| counts.f_trials += 1);
+        self.count(|counts| counts.f_evals += 1);
+        value - alpha * (slope - alpha * curvature / 2.0)
+    }
+
+    /// [`Objective::curvature`].
+    pub fn curvature(&self, direction: Factors<'_>) -> Option<f64> {
+        self.objective
+            .curvature(direction)
+            .inspect(|_| self.count(|counts| counts.curvature_evals += 1))
+    }
+
+    pub(crate) fn scaling(&self) -> Option<[&'f [f64]; 2]> {
+        let (rows, cols) = self.objective.shape();
+        self.objective
+            .scaling()
+            .filter(|[by_row, by_col]| by_row.len() == rows && by_col.len() == cols)
     }
 
     pub(crate) fn gradient<'e>(&self, evaluation: Evaluation<'e>) -> Box<dyn Operator + 'e> {
@@ -202,7 +225,8 @@ impl<'f> Meter<'f> {
 
     pub(crate) fn large_svd_of(&self, z: &dyn Operator, request: Request<'_>) -> Point {
         let hint = self.hint.take().filter(|hint| hint.shape() == z.shape());
-        let truncation = Request { hint: hint.as_ref(), ..request }.run(z);
+        let truncation =
+            Request { hint: hint.as_ref(), tolerance: self.svd_tolerance.get(), ..request }.run(z);
         // The listings test for a zero matrix first, and then take no SVD.
         if truncation.point.rank() > 0 {
             self.count(|counts| counts.large_svd += 1);

@@ -23,6 +23,13 @@ pub trait Objective {
         let _ = direction;
         None
     }
+
+    /// For each row and each column, the mean second derivative of f in its entries, roughly. All
+    /// must be positive. [`RfdrCg`](crate::RfdrCg) preconditions with them, which matters when some
+    /// rows or columns hold far more data than others.
+    fn scaling(&self) -> Option<[&[f64]; 2]> {
+        None
+    }
 }
 
 /// The value of f at a point, and its gradient there on demand.

@@ -168,7 +168,10 @@ impl Point {
         let sigma = [self.sigma, other.sigma].concat();
         let mut order: Vec<usize> = (0..sigma.len()).collect();
         order.sort_by(|&a, &b| sigma[b].total_cmp(&sigma[a]));
-        let sorted = |b: Block| Block::from_fn(b.rows(), b.cols(), |i, j| b[(i, order[j])]);
+        let sorted = |b: Block| match order.is_sorted() {
+            true => b,
+            false => Block::from_fn(b.rows(), b.cols(), |i, j| b[(i, order[j])]),
+        };
         let (u, v) = (sorted(self.u.beside(&other.u)), sorted(self.v.beside(&other.v)));
         Self::from_parts(u, order.iter().map(|&j| sigma[j]).collect(), v)
     }
@@ -214,6 +217,10 @@ impl<'a> Factors<'a> {
     pub(crate) fn of(left: &'a Block, right: &'a Block) -> Self {
         debug_assert_eq!(left.cols(), right.cols());
         Self { left, right }
+    }
+
+    pub(crate) fn transposed_if(self, transposed: bool) -> Self {
+        if transposed { Self::of(self.right, self.left) } else { self }
     }
 
     /// L, with m rows.

@@ -125,6 +125,10 @@ impl<V: Deref<Target = [f64]>> Operator for Sparse<'_, V> {
         self.pattern.shape()
     }
 
+    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+        self.pattern.positions().zip(self.values.iter()).for_each(|((i, j), &z)| visit(i, j, z));
+    }
+
     fn apply(&self, v: &Block) -> Block {
         let (pattern, values) = (self.pattern, &*self.values);
         assert_eq!(v.rows(), pattern.cols);

@@ -3,8 +3,9 @@
 use crate::cones::Line;
 use crate::driver::Record;
 use crate::iterate::Iterate;
-use crate::linalg::{ROUNDING, Request};
+use crate::linalg::ROUNDING;
 use crate::meter::Meter;
+use crate::methods::Straight;
 use crate::point::Point;
 
 /// X̂ is "clearly not stationary" when s(X̂) is this many times s(X).
@@ -54,7 +55,8 @@ impl Verdict {
         let distance = *x.sigma().last()?;
         let nearby = Iterate::new(meter, x.truncated(x.rank() - 1), None);
         // The error of a singular value is about the square of its residual.
-        let normal = nearby.normal_by(|request| Request { tolerance: 1e-4, ..request });
+        meter.svd_tolerance.set(meter.svd_tolerance.get().max(1e-4));
+        let normal = nearby.normal();
         let nearby_stationarity = nearby.stationarity();
 
         let dropped = x.rank() - 1..x.rank();
@@ -67,15 +69,15 @@ impl Verdict {
         if not_stationary && !settled {
             let line = Line::new(nearby.point(), nearby.products(), normal);
             let shortest = (CLOSE * distance).max(SIGNIFICANT * x.sigma()[0]);
-            let measurable = SIGNIFICANT * last.f.abs() / line.slope;
-            let mut alpha = (shortest / line.slope.sqrt()).max(measurable);
+            let measurable = SIGNIFICANT * last.f.abs() / line.slope();
+            let mut alpha = (shortest / line.slope().sqrt()).max(measurable);
             let mut previous = nearby.value();
             for _ in 0..MOST_DOUBLINGS {
                 let value = meter.evaluate(line.factors(&line.moving(alpha))).value();
                 if !value.is_finite() || value > previous {
                     break;
                 }
-                let beats = last.f - value >= GAIN * alpha * line.slope && value < last.f;
+                let beats = last.f - value >= GAIN * alpha * line.slope() && value < last.f;
                 better_f = (beats || better_f.is_some()).then_some(value);
                 (previous, alpha) = (value, 2.0 * alpha);
             }

@@ -2,12 +2,14 @@
 
 mod apocalypse;
 mod data;
+mod equations;
 mod planted;
 mod small;
 mod worst_case;
 
 pub use apocalypse::Apocalypse;
 pub use data::{completion, wlra};
+pub use equations::diffusion;
 pub use planted::{Planted, Spectrum};
 pub use small::{harmful_reduction, lkb, oga};
 pub use worst_case::worst_case;

@@ -1,10 +1,13 @@
 //! Instances that hide a random matrix of low rank.
 
+use std::sync::Arc;
+
 use lowrank_solver::{Error, Point};
 
-use super::{check_min_weight, completion, wlra};
-use crate::instance::Instance;
+use super::{check_min_weight, wlra};
+use crate::instance::{Instance, Start, Truth};
 use crate::matrix::{Matrix, SparseMatrix};
+use crate::objectives::{Completion, Loss, Sensing, Term};
 use crate::random::Random;
 
 /// The singular values of a hidden matrix.
@@ -25,6 +28,7 @@ pub struct Planted {
     rank: usize,
     spectrum: Spectrum,
     noise: f64,
+    outliers: f64,
 }
 
 impl Planted {
@@ -49,7 +53,7 @@ impl Planted {
         if let Spectrum::Geometric(cond) = spectrum {
             Error::require(cond >= 1.0 && cond.is_finite(), "cond", cond, "finite and at least 1")?;
         }
-        Ok(Self { rows, cols, rank, spectrum, noise })
+        Ok(Self { rows, cols, rank, spectrum, noise, outliers: 0.0 })
     }
 
     /// The number of parameters of a matrix of this shape and rank.
@@ -65,25 +69,104 @@ impl Planted {
         self.draw(&mut Random::new(seed))
     }
 
+    /// The same family with this share of its observations replaced by outliers, ten times the size
+    /// of a typical entry.
+    ///
+    /// # Errors
+    /// Unless the share is between 0 and 1.
+    pub fn with_outliers(self, share: f64) -> Result<Self, Error> {
+        Ok(Self {
+            outliers: Error::require(
+                (0.0..=1.0).contains(&share),
+                "outliers",
+                share,
+                "from 0 to 1",
+            )?,
+            ..self
+        })
+    }
+
     /// Exactly `entries` uniformly chosen entries of the noisy matrix.
     ///
     /// # Errors
     /// If the matrix has fewer cells than that.
     pub fn observe(&self, entries: usize, seed: u64) -> Result<SparseMatrix, Error> {
+        Ok(self.observe_for(Loss::Squares, entries, seed)?.1)
+    }
+
+    /// For the logistic loss the entries are log-odds, and each observation is a label of ±1.
+    fn observe_for(
+        &self,
+        loss: Loss,
+        entries: usize,
+        seed: u64,
+    ) -> Result<(Point, SparseMatrix), Error> {
         let mut random = Random::new(seed);
         let truth = self.draw(&mut random)?;
         let pattern = random.pattern(self.rows, self.cols, entries)?;
         let mut values = truth.with_factors(|x| pattern.sample(x, |_, _| 0.0)).0.to_vec();
         self.add_noise(&truth, &mut values, &mut random);
-        SparseMatrix::new(pattern, values)
+        if loss == Loss::Logistic {
+            let mut label =
+                |x: f64| if random.uniform(0.0, 1.0 + (-x).exp()) < 1.0 { 1.0 } else { -1.0 };
+            values.iter_mut().for_each(|x| *x = label(*x));
+        }
+        Ok((truth, SparseMatrix::new(pattern, values)?))
     }
 
-    /// Completion from `entries` entries, for the rank bound `rank`.
+    /// Completion from `entries` entries under `loss`, for the rank bound `rank`.
     ///
     /// # Errors
-    /// If the matrix has fewer cells than that.
-    pub fn completion(&self, entries: usize, rank: usize, seed: u64) -> Result<Instance, Error> {
-        Ok(Instance { minimum: self.minimum(rank), ..completion(self.observe(entries, seed)?) })
+    /// If the matrix has fewer cells than that, or the loss is invalid.
+    pub fn completion(
+        &self,
+        entries: usize,
+        loss: Loss,
+        rank: usize,
+        seed: u64,
+    ) -> Result<Instance, Error> {
+        let (truth, observed) = self.observe_for(loss, entries, seed)?;
+        let f = Arc::new(Completion::new(observed).with_loss(loss)?);
+        Ok(Instance {
+            objective: f.clone(),
+            start: Start::Spectral,
+            minimum: self.minimum(rank).filter(|_| loss != Loss::Logistic),
+            lipschitz: Some(1.0),
+            truth: Some(Truth::new(truth, Some(f))),
+        })
+    }
+
+    /// Sensing from `measurements` sums of `terms` random entries, with Gaussian coefficients.
+    ///
+    /// # Errors
+    /// If there are more than 2³² − 1 measurements, rows or columns.
+    pub fn sensing(
+        &self,
+        measurements: usize,
+        terms: usize,
+        rank: usize,
+        seed: u64,
+    ) -> Result<Instance, Error> {
+        let count =
+            |n: usize| u32::try_from(n).map_err(|_| Error::Pattern("a size is above 4294967295"));
+        let (rows, cols) = (count(self.rows)?, count(self.cols)?);
+        let mut random = Random::new(seed);
+        let truth = self.draw(&mut random)?;
+        let term = |measurement| Term {
+            measurement,
+            row: random.below(rows),
+            col: random.below(cols),
+            coefficient: random.gaussian() / (terms as f64).sqrt(),
+        };
+        let all = (0..count(measurements)?)
+            .flat_map(|i| std::iter::repeat_n(i, terms))
+            .map(term)
+            .collect();
+        let blank = Sensing::new((self.rows, self.cols), all, vec![0.0; measurements])?;
+        let f =
+            truth.with_factors(|x| blank.taken_of(x, |y| self.add_noise(&truth, y, &mut random)));
+        let truth = Some(Truth::new(truth, None));
+        Ok(Instance { minimum: self.minimum(rank), truth, ..Instance::new(f, Start::Zero) })
     }
 
     /// Approximation of the whole noisy matrix, with weights uniform between `min_weight` and 1.
@@ -98,11 +181,15 @@ impl Planted {
         let mut target = truth.to_dense();
         (0..self.rows).for_each(|i| self.add_noise(&truth, target.row_mut(i), &mut random));
         let instance = wlra(Matrix::Dense(target), Some(Matrix::Dense(weights)))?;
-        Ok(Instance { minimum: self.minimum(rank), ..instance })
+        Ok(Instance {
+            minimum: self.minimum(rank),
+            truth: Some(Truth::new(truth, None)),
+            ..instance
+        })
     }
 
     fn minimum(&self, bound: usize) -> Option<f64> {
-        (self.noise == 0.0 && bound >= self.rank).then_some(0.0)
+        (self.noise == 0.0 && self.outliers == 0.0 && bound >= self.rank).then_some(0.0)
     }
 
     fn cells(&self) -> f64 {
@@ -121,9 +208,14 @@ impl Planted {
     }
 
     fn add_noise(&self, truth: &Point, values: &mut [f64], random: &mut Random) {
-        if self.noise > 0.0 {
-            let deviation = self.noise * (truth.norm_squared() / self.cells()).sqrt();
-            values.iter_mut().for_each(|value| *value += deviation * random.gaussian());
+        let typical = (truth.norm_squared() / self.cells()).sqrt();
+        for value in values {
+            if self.noise > 0.0 {
+                *value += self.noise * typical * random.gaussian();
+            }
+            if self.outliers > 0.0 && random.uniform(0.0, 1.0) < self.outliers {
+                *value = 10.0 * typical * random.gaussian();
+            }
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Low-rank approximation of a sparse matrix, whose other entries are zero.
 
-use lowrank_solver::{Block, Evaluation, Factors, Objective, Operator};
+use lowrank_solver::{Block, Evaluation, Factors, LowRank, Objective, Operator};
 
 use crate::matrix::SparseMatrix;
 
@@ -31,11 +31,11 @@ impl Objective for Approximation {
             entries.iter().zip(&self.target.values()[range]).map(|(x, a)| a * (a - 2.0 * x)).sum()
         });
         let sum = x.norm_squared() + on_pattern;
-        let (left, right) = (x.left().clone(), x.right().clone());
+        let x = LowRank::from(x);
         // Claim no better fit than the difference can show.
         let resolution = f64::EPSILON * on_pattern.abs();
         let value = if sum < resolution { resolution / 2.0 } else { sum / 2.0 };
-        Evaluation::new(value, || Difference { left, right, target: &self.target })
+        Evaluation::new(value, || Difference { x, target: &self.target })
     }
 
     fn curvature(&self, direction: Factors<'_>) -> Option<f64> {
@@ -43,10 +43,9 @@ impl Objective for Approximation {
     }
 }
 
-/// L·Rᵀ − A.
+/// X − A.
 struct Difference<'a> {
-    left: Block,
-    right: Block,
+    x: LowRank,
     target: &'a SparseMatrix,
 }
 
@@ -56,11 +55,11 @@ impl Operator for Difference<'_> {
     }
 
     fn apply(&self, v: &Block) -> Block {
-        self.left.times(&self.right.transpose_times(v)).plus(-1.0, &self.target.operator().apply(v))
+        self.x.apply(v).plus(-1.0, &self.target.operator().apply(v))
     }
 
     fn apply_transpose(&self, u: &Block) -> Block {
         let sparse = self.target.operator().apply_transpose(u);
-        self.right.times(&self.left.transpose_times(u)).plus(-1.0, &sparse)
+        self.x.apply_transpose(u).plus(-1.0, &sparse)
     }
 }

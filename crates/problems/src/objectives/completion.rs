@@ -1,22 +1,33 @@
 //! Fitting the observed entries of a matrix.
 
-use lowrank_solver::{Buffer, Error, Evaluation, Factors, Objective};
+use std::ops::Range;
+use std::sync::OnceLock;
 
-use super::{largest_weight, squares};
+use lowrank_solver::{Error, Evaluation, Factors, Objective};
+
+use super::{Loss, largest_weight, squares};
 use crate::matrix::SparseMatrix;
 
-/// f(X) = ½ Σ wᵢⱼ·(Xᵢⱼ − Aᵢⱼ)² over the observed entries alone, at a cost of O(entries · r).
+/// f(X) = Σ wᵢⱼ·loss(Xᵢⱼ, Aᵢⱼ) over the observed entries alone, at a cost of O(entries · r).
 #[derive(Clone, Debug)]
 pub struct Completion {
     observed: SparseMatrix,
     weights: Option<Vec<f64>>,
+    loss: Loss,
     lipschitz: f64,
+    scaling: OnceLock<[Vec<f64>; 2]>,
 }
 
 impl Completion {
-    /// The objective with every weight 1.
+    /// The objective with the loss ½(x − a)², and every weight 1.
     pub fn new(observed: SparseMatrix) -> Self {
-        Self { observed, weights: None, lipschitz: 1.0 }
+        Self {
+            observed,
+            weights: None,
+            loss: Loss::Squares,
+            lipschitz: 1.0,
+            scaling: OnceLock::new(),
+        }
     }
 
     /// The objective with a weight for each observed entry, in their order.
@@ -26,7 +37,15 @@ impl Completion {
     pub fn weighted(observed: SparseMatrix, weights: Vec<f64>) -> Result<Self, Error> {
         observed.pattern().with_values(weights.as_slice())?;
         let lipschitz = largest_weight(weights.iter().copied())?;
-        Ok(Self { observed, weights: Some(weights), lipschitz })
+        Ok(Self { weights: Some(weights), lipschitz, ..Self::new(observed) })
+    }
+
+    /// The same objective with another loss.
+    ///
+    /// # Errors
+    /// If the loss does not suit the observations.
+    pub fn with_loss(self, loss: Loss) -> Result<Self, Error> {
+        Ok(Self { loss: loss.check(self.observed.values())?, ..self })
     }
 
     /// The observed entries.
@@ -39,11 +58,8 @@ impl Completion {
         self.lipschitz
     }
 
-    fn residual(&self, x: Factors<'_>, targets: Option<&[f64]>) -> (Buffer, f64) {
-        self.observed.pattern().sample(x, |range, entries| {
-            let weights = self.weights.as_ref().map(|weights| &weights[range.clone()]);
-            squares::residual(entries, targets.map(|targets| &targets[range]), weights)
-        })
+    fn weights(&self, range: Range<usize>) -> Option<&[f64]> {
+        self.weights.as_ref().map(|weights| &weights[range])
     }
 }
 
@@ -53,11 +69,41 @@ impl Objective for Completion {
     }
 
     fn evaluate(&self, x: Factors<'_>) -> Evaluation<'_> {
-        let (gradient, sum) = self.residual(x, Some(self.observed.values()));
-        Evaluation::new(sum / 2.0, || self.observed.with_values(gradient))
+        let (gradient, value) = self.observed.pattern().sample(x, |range, entries| {
+            let (targets, weights) = (&self.observed.values()[range.clone()], self.weights(range));
+            if self.loss == Loss::Squares {
+                return squares::residual(entries, Some(targets), weights) / 2.0;
+            }
+            let term = |(e, x): (usize, &mut f64)| {
+                let ((loss, slope), weight) =
+                    (self.loss.at(*x, targets[e]), weights.map_or(1.0, |w| w[e]));
+                *x = weight * slope;
+                weight * loss
+            };
+            entries.iter_mut().enumerate().map(term).sum()
+        });
+        Evaluation::new(value, || self.observed.with_values(gradient))
     }
 
     fn curvature(&self, direction: Factors<'_>) -> Option<f64> {
-        Some(self.residual(direction, None).1)
+        let squares =
+            |range, entries: &mut [f64]| squares::residual(entries, None, self.weights(range));
+        (self.loss == Loss::Squares).then(|| self.observed.pattern().sample(direction, squares).1)
+    }
+
+    fn scaling(&self) -> Option<[&[f64]; 2]> {
+        let [by_row, by_col] = self.scaling.get_or_init(|| {
+            let (rows, cols) = self.shape();
+            let mut sums = [vec![0.0; rows], vec![0.0; cols]];
+            for (e, (i, j)) in self.observed.pattern().positions().enumerate() {
+                let weight = self.weights.as_ref().map_or(1.0, |weights| weights[e]);
+                sums[0][i] += weight / cols as f64;
+                sums[1][j] += weight / rows as f64;
+            }
+            // A nearly empty row would otherwise be sent far away to fit its few entries.
+            let floor = 0.1 * sums[0].iter().sum::<f64>() / rows as f64 + f64::MIN_POSITIVE;
+            sums.map(|sums| sums.into_iter().map(|sum| sum + floor).collect())
+        });
+        Some([by_row, by_col])
     }
 }

@@ -1,12 +1,18 @@
-//! Least-squares objectives on users' data.
+//! Objectives, each with the structure that lets it scale.
 
 mod approximation;
 mod completion;
+mod loss;
+mod sensing;
 mod squares;
+mod sylvester;
 mod weighted;
 
 pub use approximation::Approximation;
 pub use completion::Completion;
+pub use loss::Loss;
+pub use sensing::{Sensing, Term};
+pub use sylvester::Sylvester;
 pub use weighted::Weighted;
 
 use lowrank_solver::Error;

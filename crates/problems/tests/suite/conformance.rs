@@ -39,6 +39,7 @@ struct Settings {
 #[derive(Deserialize)]
 struct Run {
     method: String,
+    cone: Option<String>,
     trace: Vec<Expected>,
 }
 
@@ -77,7 +78,7 @@ fn compare(case: &Case, run: &Run, instance: &Instance, method: Box<dyn Method>)
     instance.start =
         Start::At(Point::from_matrix(&block(&case.start), case.settings.rank).unwrap());
     let stop = Stop::never().iterations(run.trace.len() as u64 - 1);
-    let (_, seen) = solve(&instance, case.settings.rank, Some(method), stop);
+    let (_, seen) = solve(&instance, case.settings.rank, method, stop);
 
     assert_eq!(seen.len(), run.trace.len(), "{} {}", case.name, run.method);
     for (i, ((record, point), expected)) in seen.iter().zip(&run.trace).enumerate() {
@@ -93,6 +94,11 @@ fn compare(case: &Case, run: &Run, instance: &Instance, method: Box<dyn Method>)
         sigma.iter().zip(&expected.singular_values).for_each(|(&a, &b)| close("σ", a, b));
 
         let (now, before) = (record.counts, seen[i.saturating_sub(1)].0.counts);
+        match run.method.as_str() {
+            "crfd" | "crfdr" => assert_eq!(now.large_svd, 0, "{place}"),
+            "pgd" => assert_eq!(now.large_svd, now.f_trials, "{place}"),
+            _ => {}
+        }
         assert_eq!(now.f_trials - before.f_trials, expected.trials, "{place}: trials");
         assert_eq!(now.reductions_tried - before.reductions_tried, expected.reductions, "{place}");
         assert_eq!(
@@ -117,12 +123,11 @@ fn every_case_matches() {
         for instance in instances(&case.problem) {
             for run in &case.runs {
                 let Settings { alpha, beta, c, delta, .. } = case.settings;
-                if let Some(method) = method(&run.method, [alpha, beta, c, delta]) {
-                    compare(&case, run, &instance, method);
-                    compared += 1;
-                }
+                let name = format!("{} {}", run.method, run.cone.as_deref().unwrap_or_default());
+                compare(&case, run, &instance, method(&name, [alpha, beta, c, delta]));
+                compared += 1;
             }
         }
     }
-    assert_eq!(compared, (2 + 2 * 11) * 4);
+    assert_eq!(compared, (2 + 2 * 11) * 12);
 }

@@ -1,7 +1,7 @@
 //! Seeded instances.
 
 use lowrank_problems::instances::{Planted, Spectrum};
-use lowrank_problems::{Random, Start};
+use lowrank_problems::{Loss, Random, Start};
 
 /// If this fails after an update of rand or rand_distr, stored seeds have changed their meaning.
 #[test]
@@ -44,7 +44,7 @@ fn a_planted_matrix_has_its_spectrum_and_noise() {
 #[test]
 fn a_random_start_does_not_know_the_hidden_matrix() {
     let family = Planted::new((200, 100), 2, Spectrum::Uniform, 0.0).unwrap();
-    let instance = family.completion(500, 2, 7).unwrap();
+    let instance = family.completion(500, Loss::Squares, 2, 7).unwrap();
     let start = Start::Random.point(&*instance.objective, 2, 7).unwrap();
     assert!(start.u().transpose_times(family.truth(7).unwrap().u()).norm_squared() < 0.2);
 }

@@ -5,35 +5,53 @@ mod conformance;
 mod generators;
 mod matrix_market;
 mod objectives;
+mod recovery;
 
 use std::ops::ControlFlow;
 
 use lowrank_problems::Instance;
 use lowrank_solver::{
-    LineSearch, Method, P2gd, P2gdr, Point, Record, Rfd, Rfdr, Solution, Solver, Stop,
+    Als, Cone, Crfd, Crfdr, LineSearch, Method, P2gd, P2gdPgd, P2gdr, Pgd, Point, Rcg, Record, Rfd,
+    Rfdr, RfdrCg, Solution, Solver, Stop,
 };
 
 const CLASSIC: [&str; 2] = ["rfd", "p2gd"];
 const REDUCING: [&str; 2] = ["rfdr", "p2gdr"];
 const ALL: [&str; 4] = ["rfd", "p2gd", "rfdr", "p2gdr"];
 
-/// The method with the settings α, β, c and Δ.
-fn method(name: &str, [alpha, beta, c, delta]: [f64; 4]) -> Option<Box<dyn Method>> {
-    let search = LineSearch::new(alpha, beta, c).unwrap();
-    Some(match name {
+/// The method with the settings α, β, c and Δ. A cone follows its name, as in `crfd row`.
+fn method(name: &str, [alpha, beta, c, delta]: [f64; 4]) -> Box<dyn Method> {
+    with_search(name, LineSearch::new(alpha, beta, c).unwrap(), delta)
+}
+
+fn with_search(name: &str, search: LineSearch, delta: f64) -> Box<dyn Method> {
+    let (name, cone) = match name.split_once(' ') {
+        Some((name, "row")) => (name, Cone::Row),
+        Some((name, "column")) => (name, Cone::Column),
+        Some((name, _)) => (name, Cone::Entry),
+        None => (name, Cone::Entry),
+    };
+    match name {
         "rfd" => Box::new(Rfd::new(search)),
         "rfdr" => Box::new(Rfdr::new(search, delta).unwrap()),
         "p2gd" => Box::new(P2gd::new(search)),
         "p2gdr" => Box::new(P2gdr::new(search, delta).unwrap()),
-        _ => return None,
-    })
+        "crfd" => Box::new(Crfd::new(search, cone)),
+        "crfdr" => Box::new(Crfdr::new(search, cone, delta).unwrap()),
+        "pgd" => Box::new(Pgd::new(search)),
+        "p2gd-pgd" => Box::new(P2gdPgd::new(search, delta).unwrap()),
+        "rcg" => Box::new(Rcg::new(search)),
+        "als" => Box::new(Als::default()),
+        "rfdr-cg" => Box::new(RfdrCg::default()),
+        other => panic!("no method is called {other}"),
+    }
 }
 
 /// A run from the instance's own start, with every iterate.
 fn solve(
     instance: &Instance,
     rank: usize,
-    method: Option<Box<dyn Method>>,
+    method: Box<dyn Method>,
     stop: Stop,
 ) -> (Solution, Vec<(Record, Point)>) {
     let mut trace = Vec::new();
@@ -44,7 +62,7 @@ fn solve(
             trace.push((*record, point.clone()));
             ControlFlow::Continue(())
         })
-        .run(method.unwrap())
+        .run(method)
         .unwrap();
     (solution, trace)
 }

@@ -1,8 +1,8 @@
 //! Every objective against its definition and its own derivatives.
 
 use lowrank_problems::instances::{self, Apocalypse, Planted, Spectrum};
-use lowrank_problems::{Approximation, Instance, Matrix, Random, Start};
-use lowrank_solver::{Block, Error, Stop, check_gradient};
+use lowrank_problems::{Approximation, Instance, Loss, Matrix, Random, Start, Sylvester};
+use lowrank_solver::{Block, Error, LowRank, Point, RfdrCg, Solver, Stop, check_gradient};
 
 use crate::{ALL, method, solve};
 
@@ -56,7 +56,12 @@ fn every_problem_passes_the_gradient_check() {
         instances::harmful_reduction(),
         instances::worst_case((30, 20), 4, 0).unwrap(),
         Apocalypse::new((30, 20), 5, 3, 0.0).unwrap().instance(0).unwrap(),
-        planted(300, 200).completion(20_000, 3, 0).unwrap(),
+        planted(300, 200).completion(20_000, Loss::Squares, 3, 0).unwrap(),
+        planted(30, 20).completion(300, Loss::Huber(0.5), 3, 0).unwrap(),
+        planted(30, 20).completion(300, Loss::Logistic, 3, 0).unwrap(),
+        planted(30, 20).sensing(200, 5, 3, 0).unwrap(),
+        Instance::new(sylvester(false).0, Start::Zero),
+        Instance::new(sylvester(true).0, Start::Zero),
         planted(300, 200).wlra(0.1, 3, 0).unwrap(),
     ];
     for instance in named.into_iter().chain(data_instances().into_iter().map(|case| case.0)) {
@@ -94,10 +99,10 @@ fn empty_rows_and_all_zero_data_give_finite_results() {
 
 #[test]
 fn the_number_of_threads_changes_no_bit() {
-    let sparse = || planted(9000, 7000).completion(150_000, 9, 0).unwrap();
+    let sparse = || planted(9000, 7000).completion(150_000, Loss::Squares, 9, 0).unwrap();
     let dense = || planted(700, 300).wlra(0.1, 9, 0).unwrap();
     for make in [&sparse as &(dyn Fn() -> Instance + Sync), &dense] {
-        for name in ["rfdr", "p2gd"] {
+        for name in ["rfdr", "p2gd", "rfdr-cg"] {
             let on = |threads| {
                 let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
                 pool.install(|| {
@@ -112,4 +117,40 @@ fn the_number_of_threads_changes_no_bit() {
             assert!(on(1) == on(3), "{name}");
         }
     }
+}
+
+/// An equation whose solution has rank 2, with that solution.
+fn sylvester(symmetric: bool) -> (Sylvester, Point) {
+    let mut random = Random::new(0);
+    let mut coefficient = |n| {
+        let mut dense = Matrix::Sparse(instances::diffusion(n, 5.0).unwrap()).into_dense();
+        dense[(0, n - 1)] = if symmetric { 0.0 } else { random.uniform(0.2, 0.5) };
+        dense
+    };
+    let (a, b) = (coefficient(14), coefficient(9));
+    let x = random.point(14, 9, &[3.0, 1.0]).unwrap();
+    let c = a.times(&x.to_dense()).plus(1.0, &x.to_dense().times(&b));
+    let c = LowRank::new(c, Block::diagonal(9, 9, &[1.0; 9])).unwrap();
+    let [a, b] = [a, b].map(|dense| Matrix::Dense(dense).into_sparse().unwrap());
+    let equation = Sylvester::new(a, b, c).unwrap();
+    assert_eq!(equation.clone().in_energy_norm().is_ok(), symmetric);
+    (equation.clone().in_energy_norm().unwrap_or(equation), x)
+}
+
+#[test]
+fn both_forms_of_a_sylvester_equation_lead_to_its_solution() {
+    for (equation, x) in [false, true].map(sylvester) {
+        let found = Solver::new(&equation, 2).run(RfdrCg::default()).unwrap().point;
+        assert!(found.to_dense().plus(-1.0, &x.to_dense()).norm_squared() < 1e-13);
+    }
+}
+
+#[test]
+fn losses_match_their_definitions_and_never_overflow() {
+    assert_eq!(Loss::Huber(2.0).at(1.5, 0.5), (0.5, 1.0));
+    assert_eq!(Loss::Huber(2.0).at(-4.0, 1.0), (8.0, -2.0));
+    assert_eq!(Loss::Logistic.at(0.0, 1.0), (2f64.ln(), -0.5));
+    assert_eq!([0.0, -1.0].map(|no| Loss::Logistic.at(1e4, no)), [(1e4, 1.0); 2]);
+    assert_eq!(Loss::Logistic.at(1e4, 1.0), (0.0, 0.0));
+    assert!(Loss::Logistic.check(&[1.0, 3.0]).is_err());
 }

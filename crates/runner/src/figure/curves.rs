@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
+use super::heatmap::{Grid, Heatmap};
 use super::spec::{FigureSpec, GAP, Scale, Source};
 use super::style::Style;
 use crate::error::Result;
 use crate::report::labels;
 use crate::store::{Stored, Traces};
-use crate::table::{Row, distinct, group};
+use crate::table::{Cell, Row, distinct, group};
 
 const MOST_PANELS: usize = 36;
 const MOST_SERIES: usize = 48;
@@ -38,7 +39,7 @@ pub(super) struct Panel {
     pub curves: Vec<Curve>,
 }
 
-pub(super) struct Quantity {
+pub(crate) struct Quantity {
     pub label: String,
     /// `None` to go by the values.
     pub scale: Option<Scale>,
@@ -127,6 +128,55 @@ pub(super) fn collect(spec: &FigureSpec, stored: &Stored) -> Result<Figure> {
     })
 }
 
+/// A heat map: a panel for each series, and in it the median of `colour` for each x and y.
+pub(super) fn cells(spec: &FigureSpec, colour: &str, stored: &Stored) -> Result<Heatmap> {
+    let (data, rows) = (Data::load(spec, stored)?, spec.filter.rows(&stored.runs));
+    let (group_by, split_by) = grouping(spec, stored);
+    let apart: Vec<String> =
+        group_by.into_iter().chain(split_by).filter(|column| *column != spec.y[0]).collect();
+    let levels = |column: &str| {
+        let mut levels: Vec<f64> = rows.iter().filter_map(|row| row.number(column)).collect();
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
+        levels
+    };
+    let (xs, mut ys) = (levels(&spec.x), levels(&spec.y[0]));
+    ys.reverse();
+    let names =
+        |levels: &[f64]| levels.iter().map(|&level| Cell::Float(level).to_string()).collect();
+    let grid = |runs: &Vec<Row>| {
+        let mut cells = vec![Vec::new(); xs.len() * ys.len()];
+        for run in runs {
+            let place = |levels: &[f64], column: &str| {
+                levels.iter().position(|&l| Some(l) == run.number(column))
+            };
+            if let Some((i, j)) = place(&ys, &spec.y[0]).zip(place(&xs, &spec.x)) {
+                cells[i * xs.len() + j]
+                    .extend(data.values(run, colour).into_iter().filter(|x| x.is_finite()));
+            }
+        }
+        let values = cells
+            .into_iter()
+            .map(|all| Spread::of(0.0, all).map_or(f64::NAN, |s| s.median))
+            .collect();
+        Grid {
+            title: labels::describe(&runs[0], &apart),
+            columns: names(&xs),
+            rows: names(&ys),
+            values,
+        }
+    };
+    let repeated = rows.iter().any(|row| row.number("repetition") != Some(0.0));
+    Ok(Heatmap {
+        title: spec.title.clone(),
+        x_label: labels::axis(&spec.x).into(),
+        y_label: labels::axis(&spec.y[0]).into(),
+        colour: data.quantity(colour, spec.colour_scale, None),
+        grids: group(rows.iter().copied(), &apart).iter().take(MOST_PANELS).map(grid).collect(),
+        note: repeated.then(|| "Each cell is the median over runs.".into()),
+    })
+}
+
 /// The columns that tell series apart, and panels. By default nothing that was swept is averaged.
 fn grouping(spec: &FigureSpec, stored: &Stored) -> (Vec<String>, Vec<String>) {
     let declared = || spec.group.iter().chain(&spec.split).flatten();
@@ -193,7 +243,7 @@ impl<'a> Data<'a> {
             column => labels::axis(column),
         };
         let usual = match column {
-            GAP | "stationarity" | "sigma_min" | "delta" => Some(Scale::Log),
+            GAP | "stationarity" | "sigma_min" | "delta" | "recovery_error" => Some(Scale::Log),
             "f" => None,
             _ => Some(Scale::Linear),
         };

@@ -9,10 +9,10 @@ use super::style::Style;
 
 /// The size of a panel with its labels.
 const PANEL: Xy = (300.0, 225.0);
-const FONT: f64 = 11.0;
-const SMALL_FONT: f64 = 10.0;
-const LINE_HEIGHT: f64 = 18.0;
-const INK: Colour = [40, 40, 40];
+pub(super) const FONT: f64 = 11.0;
+pub(super) const SMALL_FONT: f64 = 10.0;
+pub(super) const LINE_HEIGHT: f64 = 18.0;
+pub(super) const INK: Colour = [40, 40, 40];
 const GRID: Colour = [228, 228, 228];
 
 pub(super) fn arrange(figure: &Figure) -> Scene {
@@ -42,11 +42,11 @@ pub(super) fn arrange(figure: &Figure) -> Scene {
 }
 
 /// The font size, up to `size`, at which `text` fits in `room`.
-fn fitting(text: &str, size: f64, room: f64) -> f64 {
+pub(super) fn fitting(text: &str, size: f64, room: f64) -> f64 {
     size * (room / text_width(text, size)).min(1.0)
 }
 
-fn centred_line(scene: &mut Scene, text: &str, size: f64) {
+pub(super) fn centred_line(scene: &mut Scene, text: &str, size: f64) {
     let centre = (scene.width / 2.0, scene.height + LINE_HEIGHT / 2.0);
     scene.text(text, centre, fitting(text, size, scene.width - 12.0));
     scene.height += LINE_HEIGHT;

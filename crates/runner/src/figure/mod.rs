@@ -3,6 +3,7 @@
 
 mod axis;
 mod curves;
+mod heatmap;
 mod layout;
 mod render;
 mod scene;
@@ -20,7 +21,10 @@ pub(crate) struct Drawn {
 }
 
 pub(crate) fn draw(spec: &FigureSpec, stored: &Stored) -> Result<Drawn> {
-    let scene = layout::arrange(&curves::collect(spec, stored)?);
+    let scene = match &spec.colour {
+        Some(colour) => heatmap::arrange(&curves::cells(spec, colour, stored)?),
+        None => layout::arrange(&curves::collect(spec, stored)?),
+    };
     let rendered = render::svg(&scene).and_then(|svg| Ok(Drawn { svg, png: render::png(&scene)? }));
     rendered
         .map_err(|cause| Error::Failure(format!("cannot draw the figure `{}`: {cause}", spec.name)))

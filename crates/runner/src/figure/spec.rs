@@ -26,6 +26,9 @@ pub(crate) struct FigureSpec {
     #[serde(default, rename = "where")]
     pub(super) filter: Filter,
     pub(super) mark: Option<String>,
+    /// Makes the figure a heat map of this column over x and y.
+    pub(super) colour: Option<String>,
+    pub(super) colour_scale: Option<Scale>,
 }
 
 #[derive(Clone, Copy, Default, Deserialize, PartialEq)]
@@ -40,7 +43,7 @@ pub(super) enum Source {
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Scale {
+pub(crate) enum Scale {
     Linear,
     Log,
 }
@@ -92,6 +95,14 @@ impl FigureSpec {
                     Invalid::new("write [low, high], with both positive on a log axis").at(key)
                 );
             }
+        }
+        if let Some(colour) = &self.colour {
+            if self.from != Source::Runs || self.y.len() != 1 {
+                return Err(
+                    Invalid::new("a heat map needs `from: runs` and a single `y`").at("colour")
+                );
+            }
+            on_axis(colour).map_err(|e| e.at("colour"))?;
         }
         if let Some(mark) = &self.mark {
             let allowed = if self.from == Source::Traces { &traces[..] } else { &[] };

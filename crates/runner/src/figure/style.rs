@@ -14,6 +14,7 @@ const PINK: Colour = [204, 121, 167];
 const INDIGO: Colour = [51, 34, 136];
 const OLIVE: Colour = [153, 153, 51];
 const WINE: Colour = [136, 34, 85];
+const GREY: Colour = [120, 120, 120];
 const BLACK: Colour = [0, 0, 0];
 const PALETTE: [Colour; 10] =
     [BLUE, ORANGE, GREEN, VERMILION, SKY, PINK, INDIGO, OLIVE, WINE, BLACK];
@@ -36,6 +37,13 @@ impl Style {
             "rfdr" => (SKY, 2.8, &[11.0, 2.5]),
             "p2gd" => (VERMILION, 1.6, &[5.0, 4.0]),
             "p2gdr" => (INDIGO, 1.5, &[1.6, 2.6]),
+            "crfd" => (OLIVE, 3.4, &[3.0, 5.0]),
+            "crfdr" => (GREEN, 2.0, &[8.0, 2.5, 2.0, 2.5]),
+            "pgd" => (WINE, 1.3, &[12.0, 5.0]),
+            "p2gd-pgd" => (PINK, 2.3, &[4.0, 2.0]),
+            "rfdr-cg" => (BLACK, 1.4, &[]),
+            "rcg" => (BLUE, 1.8, &[7.0, 2.5, 1.8, 2.5, 1.8, 2.5]),
+            "als" => (GREY, 1.9, &[2.0, 5.0]),
             // A user's method keeps its look from figure to figure as well.
             other => {
                 let hash =

@@ -1,5 +1,6 @@
 //! The methods and problems that an experiment can name.
 
+mod equations;
 mod methods;
 mod problems;
 
@@ -21,6 +22,10 @@ pub(crate) struct Configured<T> {
     pub parameters: Fields,
     pub built: T,
 }
+
+/// The parameters of an entry that has none.
+#[derive(serde::Deserialize, Serialize)]
+struct Nothing {}
 
 pub(crate) type MakeMethod = Box<dyn Fn() -> Result<Box<dyn Method>, Invalid> + Send + Sync>;
 type Configure<T> = Box<dyn Fn(&Value, &Files) -> Result<(Fields, T), Invalid>>;
@@ -83,6 +88,7 @@ impl Registry {
         };
         methods::register(&mut registry);
         problems::register(&mut registry);
+        equations::register(&mut registry);
         registry
     }
 

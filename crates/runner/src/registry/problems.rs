@@ -1,9 +1,10 @@
 //! The built-in problems, and their parameters in YAML.
 
 use lowrank_problems::instances::{self, Apocalypse, Planted, Spectrum, check_min_weight};
+use lowrank_problems::{Instance, Loss, Start};
 use serde::{Deserialize, Serialize};
 
-use super::{Family, Files, Registry};
+use super::{Family, Files, Nothing, Registry};
 use crate::cost;
 use crate::yaml::Invalid;
 
@@ -15,12 +16,10 @@ pub(super) fn register(registry: &mut Registry) {
     });
     registry.problem("wlra", wlra);
     registry.problem("completion", completion);
+    registry.problem("sensing", sensing);
     registry.problem("apocalypse", apocalypse);
     registry.problem(cost::PROBLEM, worst_case);
 }
-
-#[derive(Deserialize, Serialize)]
-struct Nothing {}
 
 /// Declares the parameters of a problem that can hide a random matrix: its own, then that matrix's.
 macro_rules! planted_parameters {
@@ -33,17 +32,17 @@ macro_rules! planted_parameters {
             true_rank: Option<usize>,
             cond: Option<f64>,
             noise: Option<f64>,
+            outliers: Option<f64>,
         }
 
         impl $name {
-            fn hidden(&self, file_key: &str) -> Result<Hidden, Invalid> {
+            fn hidden(&self, remedy: &str) -> Result<Hidden, Invalid> {
                 let (Some(rows), Some(cols)) = (self.rows, self.cols) else {
-                    let remedy = format!("give a file as `{file_key}`, or `rows` and `cols` to generate one");
                     return Err(Invalid::new(format!("there is no matrix; {remedy}")));
                 };
                 let spectrum = self.cond.map_or(Spectrum::Uniform, Spectrum::Geometric);
-                let noise = self.noise.unwrap_or(0.0);
-                Ok(Hidden { shape: (rows, cols), rank: self.true_rank, spectrum, noise })
+                let (noise, outliers) = (self.noise.unwrap_or(0.0), self.outliers.unwrap_or(0.0));
+                Ok(Hidden { shape: (rows, cols), rank: self.true_rank, spectrum, noise, outliers })
             }
         }
     };
@@ -56,11 +55,13 @@ struct Hidden {
     rank: Option<usize>,
     spectrum: Spectrum,
     noise: f64,
+    outliers: f64,
 }
 
 impl Hidden {
     fn planted(&self, bound: usize) -> Result<Planted, Invalid> {
-        Ok(Planted::new(self.shape, self.rank.unwrap_or(bound), self.spectrum, self.noise)?)
+        Ok(Planted::new(self.shape, self.rank.unwrap_or(bound), self.spectrum, self.noise)?
+            .with_outliers(self.outliers)?)
     }
 }
 
@@ -70,7 +71,7 @@ fn dense((rows, cols): (usize, usize)) -> f64 {
 }
 
 /// Refuses every key that was given but is not one of `allowed`.
-fn only(parameters: &impl Serialize, allowed: &[&str]) -> Result<(), Invalid> {
+pub(super) fn only(parameters: &impl Serialize, allowed: &[&str]) -> Result<(), Invalid> {
     let given = serde_yaml::to_value(parameters).map_err(Invalid::new)?;
     let given = given.as_mapping().into_iter().flatten().filter(|(_, value)| !value.is_null());
     match given.filter_map(|(key, _)| key.as_str()).find(|key| !allowed.contains(key)) {
@@ -101,22 +102,55 @@ fn wlra(p: Wlra, files: &Files) -> Result<Family, Invalid> {
     if p.weights.is_some() {
         return Err(Invalid::new("weights from a file need a `target` file").at("weights"));
     }
-    let hidden = p.hidden("target")?;
+    let hidden = p.hidden("give a file as `target`, or `rows` and `cols` to generate one")?;
     let min_weight = check_min_weight(p.min_weight.unwrap_or(0.0))?;
     let generate = move |rank, seed| Ok(hidden.planted(rank)?.wlra(min_weight, rank, seed)?);
     Ok(Family::generated(hidden.shape, generate)
         .check(move |rank| hidden.planted(rank).map(|_| dense(hidden.shape))))
 }
 
-planted_parameters!(Completion { data: String, entries: usize, fraction: f64, oversampling: f64 });
+planted_parameters!(Completion {
+    data: String,
+    entries: usize,
+    fraction: f64,
+    oversampling: f64,
+    loss: LossName,
+    threshold: f64
+});
+
+#[derive(Clone, Copy, Default, Deserialize, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum LossName {
+    #[default]
+    Squares,
+    Huber,
+    Logistic,
+}
+
+impl LossName {
+    pub(crate) fn with(self, threshold: Option<f64>) -> Result<Loss, Invalid> {
+        Ok(match self {
+            Self::Squares => Loss::Squares,
+            Self::Huber => Loss::Huber(threshold.unwrap_or(1.0)).check(&[])?,
+            Self::Logistic => Loss::Logistic,
+        })
+    }
+}
 
 fn completion(p: Completion, files: &Files) -> Result<Family, Invalid> {
+    let loss = p.loss.unwrap_or_default().with(p.threshold)?;
     if let Some(data) = &p.data {
-        only(&p, &["data"])?;
-        let observed = files.matrix(data).and_then(|matrix| Ok(matrix.into_sparse()?));
-        return Ok(Family::fixed(instances::completion(observed.map_err(|e| e.at("data"))?)));
+        only(&p, &["data", "loss", "threshold"])?;
+        let objective = files.matrix(data).and_then(|matrix| {
+            let f = lowrank_problems::Completion::new(matrix.into_sparse()?);
+            f.with_loss(loss).map_err(Invalid::new)
+        });
+        return Ok(Family::fixed(Instance::new(
+            objective.map_err(|e| e.at("data"))?,
+            Start::Spectral,
+        )));
     }
-    let hidden = p.hidden("data")?;
+    let hidden = p.hidden("give a file as `data`, or `rows` and `cols` to generate one")?;
     let cells = hidden.shape.0 as f64 * hidden.shape.1 as f64;
     let (entries, fraction, oversampling) = (p.entries, p.fraction, p.oversampling);
     let count = move |rank| {
@@ -138,8 +172,26 @@ fn completion(p: Completion, files: &Files) -> Result<Family, Invalid> {
             .ok_or(Invalid::new(message).at(key))
     };
     let generate =
-        move |rank, seed| Ok(hidden.planted(rank)?.completion(count(rank)?, rank, seed)?);
+        move |rank, seed| Ok(hidden.planted(rank)?.completion(count(rank)?, loss, rank, seed)?);
     Ok(Family::generated(hidden.shape, generate).check(move |rank| Ok(3.5 * count(rank)? as f64)))
+}
+
+planted_parameters!(Sensing { oversampling: f64, terms: usize });
+
+fn sensing(p: Sensing, _: &Files) -> Result<Family, Invalid> {
+    let require = lowrank_solver::Error::require;
+    let hidden = p.hidden("give `rows` and `cols`")?;
+    let (oversampling, terms) = (p.oversampling.unwrap_or(3.0), p.terms.unwrap_or(8));
+    require(oversampling > 0.0, "oversampling", oversampling, "positive")?;
+    require(terms >= 1, "terms", 0.0, "at least 1")?;
+    let count = move |rank| {
+        Ok::<_, Invalid>((oversampling * hidden.planted(rank)?.degrees_of_freedom() as f64).ceil())
+    };
+    let generate = move |rank, seed| {
+        Ok(hidden.planted(rank)?.sensing(count(rank)? as usize, terms, rank, seed)?)
+    };
+    Ok(Family::generated(hidden.shape, generate)
+        .check(move |rank| Ok(9.0 * count(rank)? * terms as f64)))
 }
 
 #[derive(Deserialize, Serialize)]

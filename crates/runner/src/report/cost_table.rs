@@ -28,44 +28,52 @@ pub(super) fn build(stored: &Stored, rows: &[Row]) -> CostTable {
 
     for runs in group(rows.iter().copied(), &["method".into()]) {
         let method = runs[0].text("method");
-        let Some(claims) = cost::claims(&method) else { continue };
+        // The formulas speak of a fixed first step.
+        let claims =
+            cost::claims(&method).filter(|_| runs.iter().all(|run| run.number("alpha").is_some()));
+        let claim = |index: usize| claims.map(|claims| claims[index]);
         let symbols = keys.iter().map(|key| labels::symbol(key).to_owned());
         let operations = OPERATIONS.iter().map(|operation| operation.label.to_owned());
-        let formulas = claims.iter().map(|claim| format!("{} {}", relation(claim), claim.formula));
+        let formula = |index| {
+            claim(index).map_or("measured".into(), |c| format!("{} {}", relation(&c), c.formula))
+        };
         let header = vec![
             keys.iter().map(|_| String::new()).chain(operations).collect(),
-            symbols.chain(formulas).collect(),
+            symbols.chain((0..OPERATIONS.len()).map(formula)).collect(),
         ];
 
         let mut body = Vec::new();
         for run in group(runs, &stored.swept_method_parameters()).concat() {
             let mut line = run.key(&keys);
-            for (operation, claim) in OPERATIONS.iter().zip(&claims) {
+            for (index, operation) in OPERATIONS.iter().enumerate() {
                 let (measured, paper) =
                     (run.get(operation.column), run.get(&operation.paper_column()));
-                let counts = measured.number().zip(paper.number());
-                let pass =
-                    counts.is_some_and(|(n, paper)| n == paper || (!claim.exact && n < paper));
-                table.failures += usize::from(!pass);
-                line.push(match (pass, claim.exact) {
-                    (true, _) => format!("{measured} {} {paper} ✓", relation(claim)),
-                    (false, true) => format!("{measured} ≠ {paper} ✗"),
-                    (false, false) => format!("{measured} > {paper} ✗"),
-                });
-                let kind = if claim.exact { "exactly" } else { "at most" };
-                let named = [
-                    operation.column,
-                    &claim.formula.replace('−', "-").replace("Σ ", "sum "),
-                    kind,
-                ]
-                .map(Cell::from);
-                let key = [method.as_str().into()]
-                    .into_iter()
-                    .chain(keys.iter().map(|k| run.get(k).clone()));
-                table.data.cells.push(
-                    key.chain(named)
-                        .chain([paper.clone(), measured.clone(), pass.into()])
-                        .collect(),
+                let key = keys.iter().map(|key| (key.clone(), run.get(key).clone()));
+                let mut fields = vec![
+                    ("method", method.as_str().into()),
+                    ("operation", operation.column.into()),
+                    ("measured", measured.clone()),
+                ];
+                line.push(measured.to_string());
+                if let (Some(claim), Some(cell)) = (claim(index), line.last_mut()) {
+                    let counts = measured.number().zip(paper.number());
+                    let pass =
+                        counts.is_some_and(|(n, paper)| n == paper || (!claim.exact && n < paper));
+                    table.failures += usize::from(!pass);
+                    *cell += &match (pass, claim.exact) {
+                        (true, _) => format!(" {} {paper} ✓", relation(&claim)),
+                        (false, true) => format!(" ≠ {paper} ✗"),
+                        (false, false) => format!(" > {paper} ✗"),
+                    };
+                    fields.extend([
+                        ("formula", claim.formula.replace('−', "-").replace("Σ ", "sum ").into()),
+                        ("relation", if claim.exact { "exactly" } else { "at most" }.into()),
+                        ("paper", paper.clone()),
+                        ("pass", Cell::Bool(pass)),
+                    ]);
+                }
+                table.data.push(
+                    key.chain(fields.into_iter().map(|(name, cell)| (name.to_owned(), cell))),
                 );
             }
             body.push(line);
@@ -80,7 +88,7 @@ pub(super) fn build(stored: &Stored, rows: &[Row]) -> CostTable {
     if let Some(last) = table.sheets.last_mut() {
         last.notes = vec![
             "Each cell has the measured count, then the value of the formula above it.".into(),
-            "N_line and N_proj bound the trials of one straight and one projected line search."
+            "N_line, N_proj and N_pgd bound the trials of one line search of RFD, P²GD and PGD."
                 .into(),
         ];
     }

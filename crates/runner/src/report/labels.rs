@@ -4,7 +4,10 @@ use crate::table::{Cell, Row};
 
 pub(crate) fn method(name: &str) -> String {
     match name {
-        "rfd" | "rfdr" | "p2gd" | "p2gdr" => name.to_uppercase().replace('2', "²"),
+        "rfd" | "rfdr" | "p2gd" | "p2gdr" | "crfd" | "crfdr" | "pgd" | "p2gd-pgd" | "rfdr-cg" => {
+            name.to_uppercase().replace('2', "²")
+        }
+        "rcg" | "als" => format!("{} (baseline)", name.to_uppercase()),
         other => other.into(),
     }
 }
@@ -29,6 +32,8 @@ pub(crate) fn axis(column: &str) -> &str {
         "seconds_per_iteration" => "time per iteration (s)",
         "rank_bound" => "rank bound r",
         "delta" => "threshold Δ",
+        "cond" => "condition number",
+        "recovery_error" => "relative error to the hidden matrix",
         "f_evals" => "values of f",
         "f_trials" => "trial values of f",
         "grad_evals" => "gradients",

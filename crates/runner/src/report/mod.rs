@@ -135,15 +135,10 @@ pub(crate) fn check_runs(plan: &Plan) -> Result<(), Invalid> {
     else {
         return Ok(());
     };
-    let has_claims = plan.methods.iter().any(|method| cost::claims(&method.name).is_some());
-    let fault = if plan.stop != Stop::never().iterations(1) {
-        "a cost table is about one step; set `stop: {iterations: 1}`"
-    } else if !has_claims {
-        "a cost table needs a method with known costs, such as rfdr or p2gdr"
-    } else {
-        return Ok(());
-    };
-    Err(Invalid::new(fault).at_index(index).at("tables"))
+    let fault = Invalid::new("a cost table is about one step; set `stop: {iterations: 1}`");
+    (plan.stop == Stop::never().iterations(1))
+        .then_some(())
+        .ok_or(fault.at_index(index).at("tables"))
 }
 
 /// Everything that is made from one experiment's results, not yet written.

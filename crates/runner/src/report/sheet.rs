@@ -105,5 +105,7 @@ fn latex(text: &str) -> String {
         "\\nabla", "\\surd", "\\times",
     ];
     let escaped: String = one_line(text).chars().map(escape).collect();
-    escaped.replace("N\\_line", "$N_\\mathrm{line}$").replace("N\\_proj", "$N_\\mathrm{proj}$")
+    ["line", "proj", "pgd"].iter().fold(escaped, |text, index| {
+        text.replace(&format!("N\\_{index}"), &format!("$N_\\mathrm{{{index}}}$"))
+    })
 }

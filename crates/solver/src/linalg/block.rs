@@ -149,6 +149,16 @@ impl Block {
         scaled
     }
 
+    /// The product `diag(divisors)⁻¹ · self`.
+    pub(crate) fn rows_divided(&self, divisors: &[f64]) -> Self {
+        let mut divided = self.clone();
+        for (row, divisor) in divided.data.chunks_exact_mut(self.stride()).zip(divisors) {
+            let scale = 1.0 / divisor;
+            row.iter_mut().for_each(|x| *x *= scale);
+        }
+        divided
+    }
+
     /// The squared Frobenius norm.
     pub fn norm_squared(&self) -> f64 {
         self.dot(self)
@@ -176,8 +186,14 @@ impl Block {
     /// The matrix `[self other]`.
     pub fn beside(&self, other: &Self) -> Self {
         let mut both = Self::zeros(self.rows, self.cols + other.cols);
-        both.put(0, 0, self.view());
-        both.put(0, self.cols, other.view());
+        assert_eq!(self.rows, other.rows);
+        let (rows, stride) = (rows_per_piece(both.stride()), both.stride());
+        parallel::map(both.data.chunks_mut(rows * stride).enumerate(), |(piece, to)| {
+            for (i, to) in (piece * rows..).zip(to.chunks_exact_mut(stride)) {
+                to[..self.cols].copy_from_slice(self.row(i));
+                to[self.cols..][..other.cols].copy_from_slice(other.row(i));
+            }
+        });
         both
     }
 

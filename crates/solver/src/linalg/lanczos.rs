@@ -103,7 +103,8 @@ impl Lanczos {
     /// any smaller value. Returns how many `values` precede that doubt.
     fn before_hidden_copies(&self, values: &[f64]) -> usize {
         let Some(largest) = values.first().map(|value| value.sqrt()) else { return 0 };
-        let apart = ALIKE * (self.tolerance * largest).max(self.noise);
+        // At a loose tolerance a whole cluster would look like copies.
+        let apart = ALIKE * (self.tolerance.min(1e-9) * largest).max(self.noise);
         let alike = |run: &[f64]| run[0].sqrt() - run[self.width - 1].sqrt() <= apart;
         values.windows(self.width).position(alike).map_or(values.len(), |first| first + self.width)
     }

@@ -19,6 +19,19 @@ pub trait Operator {
     fn apply_both(&self, v: &Block, u: &Block) -> (Block, Block) {
         (self.apply(v), self.apply_transpose(u))
     }
+
+    /// Calls `visit(i, j, Zᵢⱼ)` row by row. Zeros may be left out. Only [`Crfd`](crate::Crfd) needs
+    /// this. Override it where entries are at hand: by default they cost m products.
+    fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+        const AT_ONCE: usize = 32;
+        let (rows, cols) = self.shape();
+        for first in (0..rows).step_by(AT_ONCE) {
+            let count = AT_ONCE.min(rows - first);
+            let part = self
+                .apply_transpose(&Block::from_fn(rows, count, |i, j| f64::from(i == first + j)));
+            (0..count).for_each(|i| (0..cols).for_each(|j| visit(first + i, j, part[(j, i)])));
+        }
+    }
 }
 
 macro_rules! dense_operator {
@@ -38,6 +51,12 @@ macro_rules! dense_operator {
 
             fn apply_both(&self, v: &Block, u: &Block) -> (Block, Block) {
                 both($view(self), v, u)
+            }
+
+            fn for_each_entry(&self, visit: &mut dyn FnMut(usize, usize, f64)) {
+                for (i, row) in $view(self).row_iter().enumerate() {
+                    row.iter().enumerate().for_each(|(j, &z)| visit(i, j, z));
+                }
             }
         }
     };

@@ -11,7 +11,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::lanczos::Lanczos;
 use super::qr::project_out;
-use super::{Block, Operator, ROUNDING, qr, svd};
+use super::{Block, Operator, ROUNDING, SVD_TOLERANCE, qr, svd};
 use crate::error::Error;
 use crate::point::Point;
 
@@ -53,7 +53,7 @@ pub(crate) struct Request<'a> {
 
 impl<'a> Request<'a> {
     pub(crate) fn new(outside: &'a Point, rank: usize) -> Self {
-        Self { outside, rank, scale: 0.0, hint: None, tolerance: 1e-11, most_products: 400 }
+        Self { outside, rank, scale: 0.0, hint: None, tolerance: SVD_TOLERANCE, most_products: 400 }
     }
 
     /// An operator that is not finite gives the single singular value NaN.

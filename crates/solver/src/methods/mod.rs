@@ -1,15 +1,28 @@
-//! The iteration maps. Each follows its detailed listing in section 7 of the paper.
+//! The iteration maps. Those of the paper follow their detailed listings in its section 7.
 
+mod als;
+mod conjugate;
+mod crfd;
+mod normal;
 mod p2gd;
+mod pgd;
 mod reduction;
 mod rfd;
-mod zero;
+mod rfdr_cg;
+mod straight;
 
+pub use als::Als;
+pub use conjugate::Rcg;
+pub use crfd::{Cone, Crfd};
 pub use p2gd::P2gd;
-pub use reduction::{P2gdr, Rfdr};
+pub use pgd::{P2gdPgd, Pgd};
+pub use reduction::{Crfdr, P2gdr, Rfdr};
 pub use rfd::Rfd;
+pub use rfdr_cg::RfdrCg;
+pub(crate) use straight::Straight;
 
 use crate::iterate::Iterate;
+use crate::linalg::SVD_TOLERANCE;
 
 /// An optimisation method: a map from one iterate to the next.
 ///
@@ -21,11 +34,21 @@ pub trait Method {
     /// # Errors
     /// If no step could be taken.
     fn step<'m>(&mut self, x: &Iterate<'m>) -> Step<'m>;
+
+    /// The residual, relative to σ₁, to which this method needs its large SVDs. The stationarity of
+    /// an iterate below the rank bound is then reported to about the square of it.
+    fn svd_tolerance(&self) -> f64 {
+        SVD_TOLERANCE
+    }
 }
 
 impl<M: Method + ?Sized> Method for Box<M> {
     fn step<'m>(&mut self, x: &Iterate<'m>) -> Step<'m> {
         (**self).step(x)
+    }
+
+    fn svd_tolerance(&self) -> f64 {
+        (**self).svd_tolerance()
     }
 }
 
@@ -40,4 +63,6 @@ pub enum Halt {
     Stalled,
     /// The run's time limit passed.
     OutOfTime,
+    /// The method needs an objective of this kind.
+    Unsuited(&'static str),
 }

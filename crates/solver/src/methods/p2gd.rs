@@ -1,9 +1,10 @@
 //! Projected-projected gradient descent (Schneider and Uschmajew, 2015).
 
-use super::{Method, Step, zero};
+use super::{Method, Step, normal};
+use crate::cones::Products;
 use crate::iterate::Iterate;
 use crate::linalg::{Block, ROUNDING};
-use crate::line_search::LineSearch;
+use crate::line_search::{LineSearch, Model};
 use crate::point::Point;
 
 /// P²GD: a step along the projection of −∇f onto the tangent cone, truncated back to rank r.
@@ -26,24 +27,41 @@ impl P2gd {
 impl Method for P2gd {
     fn step<'m>(&mut self, x: &Iterate<'m>) -> Step<'m> {
         if x.point().rank() == 0 {
-            return zero::step(&self.search, x);
+            return normal::from_zero(&self.search, x);
         }
-        let meter = x.meter();
-        let g = Tangent::at(x);
-        let sigma = Block::diagonal(g.core.rows(), g.core.cols(), x.point().sigma());
-
-        self.search.backtrack(x, g.norm_squared, |alpha| {
-            let core = meter.small_svd(&sigma.plus(alpha, &g.core)).truncated(meter.rank());
-            let u = combine(x.point().u(), &g.u_perp, core.u());
-            let v = combine(x.point().v(), &g.v_perp, core.v());
-            let y = Point::from_parts(u, core.sigma().to_vec(), v);
-            let f = y.with_factors(|y| meter.trial(y));
-            (f.value(), meter.accept(y, f))
-        })
+        let (z, normal) = (x.products(), x.normal());
+        let curvature = || x.meter().curvature(z.tangent(x.point(), normal).factors());
+        retract(&self.search, x, z, normal, None, curvature)
     }
 }
 
-/// The projection of −∇f(X) onto the tangent cone, as `[U U⊥] · core · [V V⊥]ᵀ`.
+/// Searches along the truncations of X + α·G, where G is the tangent vector `z` plus a `normal`
+/// part. With a `slope`, X keeps its rank. Without one, G is a projection of −∇f(X): the slope is
+/// ‖G‖², and the rank may rise to the bound.
+pub(super) fn retract<'m>(
+    search: &LineSearch,
+    x: &Iterate<'m>,
+    z: &Products,
+    normal: Option<&Point>,
+    slope: Option<f64>,
+    curvature: impl FnOnce() -> Option<f64>,
+) -> Step<'m> {
+    let (meter, point) = (x.meter(), x.point());
+    let g = Tangent::new(x, z, normal);
+    let sigma = Block::diagonal(g.core.rows(), g.core.cols(), point.sigma());
+    let rank = if slope.is_some() { point.rank() } else { meter.rank() };
+    let slope = slope.unwrap_or(g.norm_squared);
+
+    let trial = |alpha| {
+        let core = meter.small_svd(&sigma.plus(alpha, &g.core)).truncated(rank);
+        let u = combine(point.u(), &g.u_perp, core.u());
+        let v = combine(point.v(), &g.v_perp, core.v());
+        meter.trial_at(Point::from_parts(u, core.sigma().to_vec(), v), alpha * slope)
+    };
+    search.backtrack(x, || Model { slope, curvature: curvature() }, trial, |y| y)
+}
+
+/// A vector of the tangent cone, as `[U U⊥] · core · [V V⊥]ᵀ`.
 struct Tangent {
     u_perp: Block,
     core: Block,
@@ -52,13 +70,13 @@ struct Tangent {
 }
 
 impl Tangent {
-    fn at(x: &Iterate<'_>) -> Self {
-        let (meter, point, z) = (x.meter(), x.point(), x.products());
+    fn new(x: &Iterate<'_>, z: &Products, normal: Option<&Point>) -> Self {
+        let (meter, point) = (x.meter(), x.point());
         let (u, v, k) = (point.u(), point.v(), point.rank());
 
         let g = z.core(point);
-        let left = meter.qr(z.new_columns(point, &g), &[u], ROUNDING * z.s2.sqrt());
-        let right = meter.qr(z.new_rows(point, &g), &[v], ROUNDING * z.s1.sqrt());
+        let left = meter.qr(z.new_columns(point), &[u], ROUNDING * z.s2.sqrt());
+        let right = meter.qr(z.new_rows(point), &[v], ROUNDING * z.s1.sqrt());
         let s = g.norm_squared() + left.r.norm_squared() + right.r.norm_squared();
         let core_with = |u_perp: &Block, v_perp: &Block| {
             let mut core = Block::zeros(k + u_perp.cols(), k + v_perp.cols());
@@ -67,7 +85,7 @@ impl Tangent {
             core.put(0, k, right.r.view().transpose());
             core
         };
-        let Some(normal) = x.normal() else {
+        let Some(normal) = normal else {
             let core = core_with(&left.q, &right.q);
             return Self { u_perp: left.q, core, v_perp: right.q, norm_squared: s };
         };

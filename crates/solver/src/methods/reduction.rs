@@ -1,11 +1,11 @@
 //! Rank reduction: the layer over a base map that prevents apocalypses.
 
-use super::{Halt, Method, P2gd, Rfd, Step};
+use super::{Cone, Crfd, Halt, Method, P2gd, Rfd, Step};
 use crate::error::Error;
 use crate::iterate::Iterate;
 use crate::line_search::LineSearch;
 
-const DEFAULT_DELTA: f64 = 0.1;
+pub(super) const DEFAULT_DELTA: f64 = 0.1;
 
 /// RFDR (Olikier and Absil, arXiv:2208.12051): [`Rfd`], also tried from rank r − 1 when σ_r ≤ Δ.
 ///
@@ -18,10 +18,29 @@ pub struct Rfdr {
 
 impl Method for Rfdr {
     fn step<'m>(&mut self, x: &Iterate<'m>) -> Step<'m> {
-        let r = x.meter().rank();
-        let small = x.point().sigma().get(r - 1).is_some_and(|&sigma| sigma <= self.delta);
-        best_step(&mut self.rfd, x, small.then_some(r - 1))
+        best_step(&mut self.rfd, x, one_reduction(x, self.delta))
     }
+}
+
+/// CRFDR (Olikier and Absil, arXiv:2409.12298): [`Crfd`], also tried from rank r − 1 when σ_r ≤ Δ.
+///
+/// Every accumulation point of its iterates is stationary, and it never takes a large SVD.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Crfdr {
+    crfd: Crfd,
+    delta: f64,
+}
+
+impl Method for Crfdr {
+    fn step<'m>(&mut self, x: &Iterate<'m>) -> Step<'m> {
+        best_step(&mut self.crfd, x, one_reduction(x, self.delta))
+    }
+}
+
+/// The rank r − 1, if 0 < σ_r ≤ Δ.
+pub(super) fn one_reduction(x: &Iterate<'_>, delta: f64) -> Option<usize> {
+    let lower = x.meter().rank() - 1;
+    x.point().sigma().get(lower).filter(|&&sigma| sigma <= delta).map(|_| lower)
 }
 
 /// P²GDR (Olikier, Gallivan and Absil, arXiv:2201.03962): [`P2gd`], also tried from every rank that
@@ -42,7 +61,7 @@ impl Method for P2gdr {
 }
 
 /// The best of the steps from `x` and from its truncations to the lower `ranks`.
-fn best_step<'m>(
+pub(super) fn best_step<'m>(
     base: &mut impl Method,
     x: &Iterate<'m>,
     ranks: impl IntoIterator<Item = usize>,
@@ -50,26 +69,24 @@ fn best_step<'m>(
     let mut best = unless_stalled(base.step(x))?;
     let mut reduced_won = false;
     for rank in ranks {
-        x.meter().count(|counts| counts.reductions_tried += 1);
-        let reduced = x.truncated(rank);
+        let reduced = x.reduced(rank);
         // Where no step helps, as at a stationary point, the reduced point is the candidate.
         let candidate = unless_stalled(base.step(&reduced))?.unwrap_or(reduced);
         if candidate.value().is_finite() && candidate.value() < best.as_ref().unwrap_or(x).value() {
             (best, reduced_won) = (Some(candidate), true);
         }
     }
-    x.meter().count(|counts| counts.reductions_kept += u64::from(reduced_won));
-    best.ok_or(Halt::Stalled)
+    best.map(|best| if reduced_won { best.won() } else { best }).ok_or(Halt::Stalled)
 }
 
-fn unless_stalled(step: Step<'_>) -> Result<Option<Iterate<'_>>, Halt> {
+pub(super) fn unless_stalled(step: Step<'_>) -> Result<Option<Iterate<'_>>, Halt> {
     match step {
         Err(Halt::Stalled) => Ok(None),
         step => step.map(Some),
     }
 }
 
-fn check_delta(delta: f64) -> Result<f64, Error> {
+pub(super) fn check_delta(delta: f64) -> Result<f64, Error> {
     Error::require(delta > 0.0 && delta.is_finite(), "delta", delta, "positive and finite")
 }
 
@@ -96,10 +113,15 @@ impl P2gdr {
     pub fn new(search: LineSearch, delta: f64) -> Result<Self, Error> {
         Ok(Self { p2gd: P2gd::new(search), delta: check_delta(delta)? })
     }
+}
 
-    /// The threshold Δ.
-    pub fn delta(&self) -> f64 {
-        self.delta
+impl Crfdr {
+    /// CRFDR with this line search, cone and threshold Δ.
+    ///
+    /// # Errors
+    /// Unless Δ is positive and finite.
+    pub fn new(search: LineSearch, cone: Cone, delta: f64) -> Result<Self, Error> {
+        Ok(Self { crfd: Crfd::new(search, cone), delta: check_delta(delta)? })
     }
 }
 

@@ -1,8 +1,6 @@
 //! Retraction-free descent (Schneider and Uschmajew, 2015).
 
-use std::cell::LazyCell;
-
-use super::{Method, Step, zero};
+use super::{Method, Step, normal, straight};
 use crate::cones::Line;
 use crate::iterate::Iterate;
 use crate::line_search::LineSearch;
@@ -26,30 +24,11 @@ impl Rfd {
 impl Method for Rfd {
     fn step<'m>(&mut self, x: &Iterate<'m>) -> Step<'m> {
         if x.point().rank() == 0 {
-            return zero::step(&self.search, x);
+            return normal::from_zero(&self.search, x);
         }
-        let meter = x.meter();
         let line = Line::new(x.point(), x.products(), x.normal());
-
-        // The first trial is evaluated in full, since its work is the next gradient if it passes.
-        // After that, one pass over the data makes every trial of a quadratic f free.
-        let parabola = LazyCell::new(|| meter.parabola(x.value(), line.slope, line.direction()));
-        let mut first = true;
-        let (alpha, evaluated) = self.search.backtrack(x, line.slope, |alpha| {
-            if !std::mem::take(&mut first)
-                && let Some(parabola) = &*parabola
-            {
-                return (parabola(alpha), (alpha, None));
-            }
-            let moving = line.moving(alpha);
-            let f = meter.trial(line.factors(&moving));
-            (f.value(), (alpha, Some((f, moving))))
-        })?;
-        let (f, moving) = evaluated.unwrap_or_else(|| {
-            let moving = line.moving(alpha);
-            (meter.evaluate(line.factors(&moving)), moving)
-        });
-
-        Ok(meter.accept(line.point(meter.small_svd(&moving)), f))
+        straight::search(&self.search, x, &line, |_, moving| {
+            line.point(x.meter().small_svd(&moving))
+        })
     }
 }

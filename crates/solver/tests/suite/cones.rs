@@ -1,7 +1,7 @@
 //! Proposition 3.2 of the paper, on random points of every rank.
 
 use faer::Mat;
-use lowrank_solver::{Closures, Projection};
+use lowrank_solver::{Closures, LowRank};
 use lowrank_solver::{Error, Point, project_restricted_cone, project_tangent_cone, stationarity};
 
 use crate::{Random, dense};
@@ -22,7 +22,7 @@ fn by_definition(x: &Point, z: &Mat<f64>, rank: usize, restricted: bool) -> Mat<
     }
 }
 
-fn full(projection: &Projection) -> Mat<f64> {
+fn full(projection: &LowRank) -> Mat<f64> {
     projection.factors().to_dense().view().to_owned()
 }
 

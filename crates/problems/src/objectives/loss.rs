@@ -1,0 +1,58 @@
+//! How much a wrong entry costs.
+
+use lowrank_solver::Error;
+
+/// The cost of predicting x for an observation a.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Loss {
+    /// ½(x − a)².
+    #[default]
+    Squares,
+    /// Squares up to this size of error, and linear beyond it, so that outliers pull less.
+    Huber(f64),
+    /// The negative log-likelihood of a label a, which is 1 or else 0 or −1, for the log-odds x.
+    Logistic,
+}
+
+impl Loss {
+    /// Accepts a loss for these observations.
+    ///
+    /// # Errors
+    /// If Huber's threshold is not positive, or a logistic observation is not a label.
+    pub fn check(self, observations: &[f64]) -> Result<Self, Error> {
+        match self {
+            Self::Squares => {}
+            Self::Huber(t) => drop(Error::require(
+                t > 0.0 && t.is_finite(),
+                "threshold",
+                t,
+                "positive and finite",
+            )?),
+            Self::Logistic => observations.iter().try_for_each(|&a| {
+                let allowed = "1, or else 0 or −1, for the logistic loss";
+                Error::require([1.0, 0.0, -1.0].contains(&a), "an observation", a, allowed)
+                    .map(drop)
+            })?,
+        }
+        Ok(self)
+    }
+
+    /// The loss, and its derivative in x.
+    pub fn at(self, x: f64, a: f64) -> (f64, f64) {
+        match self {
+            Self::Squares => ((x - a) * (x - a) / 2.0, x - a),
+            Self::Huber(threshold) => {
+                let pull = (x - a).clamp(-threshold, threshold);
+                (pull * (x - a - pull / 2.0), pull)
+            }
+            Self::Logistic => {
+                let sign = if a > 0.0 { 1.0 } else { -1.0 };
+                // In terms of e^−|margin|, nothing overflows.
+                let (margin, small) = (sign * x, (-x.abs()).exp());
+                let wrong = if margin > 0.0 { small } else { 1.0 } / (1.0 + small);
+                (small.ln_1p() + (-margin).max(0.0), -sign * wrong)
+            }
+        }
+    }
+}

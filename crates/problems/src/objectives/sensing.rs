@@ -1,0 +1,94 @@
+//! Matrix sensing: fitting linear measurements of a matrix.
+
+use lowrank_solver::{Buffer, Error, Evaluation, Factors, Objective, Pattern};
+
+use crate::matrix::pattern;
+
+/// One term of a measurement: `coefficient` times the entry of X at (`row`, `col`).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Term {
+    /// The measurement that it belongs to, counted from 0.
+    pub measurement: u32,
+    /// The entry's row.
+    pub row: u32,
+    /// The entry's column.
+    pub col: u32,
+    /// Its coefficient.
+    pub coefficient: f64,
+}
+
+/// f(X) = ½ Σ (⟨Aᵢ, X⟩ − yᵢ)² for sparse matrices Aᵢ, at a cost of O(terms · r) at most.
+#[derive(Clone, Debug)]
+pub struct Sensing {
+    /// The entries that any measurement uses.
+    cells: Pattern,
+    /// Each term's entry in `cells`, its measurement and its coefficient.
+    terms: Vec<(usize, u32, f64)>,
+    targets: Vec<f64>,
+}
+
+impl Sensing {
+    /// The objective for the `terms` of all the Aᵢ, in any order, and the measured `targets` y.
+    ///
+    /// # Errors
+    /// If a term lies outside the matrix or the measurements, or a number is not finite.
+    pub fn new(
+        (rows, cols): (usize, usize),
+        mut terms: Vec<Term>,
+        targets: Vec<f64>,
+    ) -> Result<Self, Error> {
+        if terms.iter().any(|term| term.measurement as usize >= targets.len()) {
+            return Err(Error::Pattern("a term belongs to a measurement that has no target"));
+        }
+        if !terms.iter().map(|term| &term.coefficient).chain(&targets).all(|x| x.is_finite()) {
+            return Err(Error::NotFinite("a measurement"));
+        }
+        terms.sort_by_key(|term| (term.row, term.col));
+        let by_cell = || terms.chunk_by(|a, b| (a.row, a.col) == (b.row, b.col));
+        let cells = pattern(rows, cols, by_cell().map(|same| (same[0].row, same[0].col)))?;
+        let numbered = by_cell().enumerate().flat_map(|(cell, same)| {
+            same.iter().map(move |term| (cell, term.measurement, term.coefficient))
+        });
+        Ok(Self { cells, terms: numbered.collect(), targets })
+    }
+
+    /// The same measurements, with the targets that `change` makes of their values at `x`.
+    pub(crate) fn taken_of(self, x: Factors<'_>, change: impl FnOnce(&mut [f64])) -> Self {
+        let mut targets = self.measure(x).1;
+        change(&mut targets);
+        Self { targets, ..self }
+    }
+
+    /// The entries of `x` in use, and each ⟨Aᵢ, X⟩.
+    fn measure(&self, x: Factors<'_>) -> (Buffer, Vec<f64>) {
+        let entries = self.cells.sample(x, |_, _| 0.0).0;
+        let (mut measured, at) = (vec![0.0; self.targets.len()], &*entries);
+        for &(cell, measurement, coefficient) in &self.terms {
+            measured[measurement as usize] += coefficient * at[cell];
+        }
+        (entries, measured)
+    }
+}
+
+impl Objective for Sensing {
+    fn shape(&self) -> (usize, usize) {
+        self.cells.shape()
+    }
+
+    fn evaluate(&self, x: Factors<'_>) -> Evaluation<'_> {
+        let (mut entries, mut residual) = self.measure(x);
+        residual.iter_mut().zip(&self.targets).for_each(|(measured, target)| *measured -= target);
+        Evaluation::new(residual.iter().map(|r| r * r / 2.0).sum(), move || {
+            let gradient = &mut *entries;
+            gradient.fill(0.0);
+            for &(cell, measurement, coefficient) in &self.terms {
+                gradient[cell] += coefficient * residual[measurement as usize];
+            }
+            self.cells.with_values(entries).expect("one value for each entry")
+        })
+    }
+
+    fn curvature(&self, direction: Factors<'_>) -> Option<f64> {
+        Some(self.measure(direction).1.iter().map(|y| y * y).sum())
+    }
+}

@@ -1,0 +1,147 @@
+//! Panels of coloured cells that share one colour bar.
+
+use super::axis::Axis;
+use super::curves::Quantity;
+use super::layout::{FONT, INK, LINE_HEIGHT, SMALL_FONT, centred_line, fitting};
+use super::scene::{Colour, Scene, Shape, text_width};
+
+const PANEL: (f64, f64) = (270.0, 235.0);
+const BAR: f64 = 84.0;
+const MISSING: Colour = [255, 255, 255];
+/// Five stops of viridis (van der Walt and Smith), which keeps its order in grey and for readers
+/// with colour blindness.
+const STOPS: [Colour; 5] =
+    [[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]];
+
+pub(crate) struct Heatmap {
+    pub title: Option<String>,
+    pub x_label: String,
+    pub y_label: String,
+    pub colour: Quantity,
+    pub grids: Vec<Grid>,
+    pub note: Option<String>,
+}
+
+pub(crate) struct Grid {
+    pub title: String,
+    /// From left to right.
+    pub columns: Vec<String>,
+    /// From top to bottom.
+    pub rows: Vec<String>,
+    /// Row by row. NaN leaves a cell blank.
+    pub values: Vec<f64>,
+}
+
+pub(super) fn arrange(map: &Heatmap) -> Scene {
+    let per_row = if map.grids.len() == 4 { 2 } else { map.grids.len().clamp(1, 3) };
+    let mut scene =
+        Scene { width: per_row as f64 * PANEL.0 + BAR, height: 6.0, ..Scene::default() };
+    if let Some(title) = &map.title {
+        centred_line(&mut scene, title, 12.5);
+    }
+    let values: Vec<f64> =
+        map.grids.iter().flat_map(|grid| &grid.values).copied().filter(|x| x.is_finite()).collect();
+    let axis = Axis::new(&map.colour, &values);
+    colour_bar(&mut scene, &axis, &map.colour.label);
+    for row in map.grids.chunks(per_row) {
+        for (column, grid) in row.iter().enumerate() {
+            panel(&mut scene, column as f64 * PANEL.0, map, grid, &axis);
+        }
+        scene.height += PANEL.1;
+    }
+    scene.height = scene.height.max(PANEL.1 + 30.0);
+    if let Some(note) = &map.note {
+        centred_line(&mut scene, note, 9.0);
+    }
+    scene
+}
+
+/// One of 48 shades, so that neighbouring cells can share a rectangle.
+fn shade(share: f64) -> Colour {
+    let along = (share.clamp(0.0, 1.0) * 47.0).round() / 47.0 * 4.0;
+    let stop = (along as usize).min(3);
+    let mix = |c: usize| {
+        f64::from(STOPS[stop][c])
+            + (along - stop as f64) * (f64::from(STOPS[stop + 1][c]) - f64::from(STOPS[stop][c]))
+    };
+    [0, 1, 2].map(|c| mix(c).round() as u8)
+}
+
+fn rectangle(
+    scene: &mut Scene,
+    (left, top): (f64, f64),
+    (right, bottom): (f64, f64),
+    colour: Colour,
+) {
+    // A little overlap hides the seams that viewers draw between touching shapes.
+    let (right, bottom) = (right + 0.15, bottom + 0.15);
+    let points = vec![(left, top), (right, top), (right, bottom), (left, bottom)];
+    scene.shapes.push(Shape::Area { points, colour, opacity: 1.0 });
+}
+
+fn panel(scene: &mut Scene, edge: f64, map: &Heatmap, grid: &Grid, axis: &Axis) {
+    let (left, right) = (edge + 66.0, edge + PANEL.0 - 8.0);
+    let (top, bottom) = (scene.height + LINE_HEIGHT + 4.0, scene.height + PANEL.1 - 40.0);
+    let x = |column: f64| left + (right - left) * column / grid.columns.len() as f64;
+    let y = |row: f64| top + (bottom - top) * row / grid.rows.len() as f64;
+    for (i, values) in grid.values.chunks(grid.columns.len().max(1)).enumerate() {
+        let colour =
+            |value: &f64| if value.is_finite() { shade(axis.place(*value)) } else { MISSING };
+        let (colours, mut first): (Vec<Colour>, _) = (values.iter().map(colour).collect(), 0.0);
+        for run in colours.chunk_by(|a, b| a == b) {
+            let last = first + run.len() as f64;
+            rectangle(scene, (x(first), y(i as f64)), (x(last), y(i as f64 + 1.0)), run[0]);
+            first = last;
+        }
+    }
+    scene.line(
+        vec![(left, top), (right, top), (right, bottom), (left, bottom), (left, top)],
+        INK,
+        0.7,
+    );
+
+    let widest =
+        |labels: &[String]| labels.iter().map(|l| text_width(l, SMALL_FONT)).fold(0.0, f64::max);
+    let every =
+        |count: usize, each: f64, room: f64| (count as f64 * each / room).ceil().max(1.0) as usize;
+    let columns = every(grid.columns.len(), widest(&grid.columns) + 5.0, right - left);
+    for (j, label) in grid.columns.iter().enumerate().step_by(columns) {
+        scene.text(label, (x(j as f64 + 0.5), bottom + 10.0), SMALL_FONT);
+    }
+    for (i, label) in
+        grid.rows.iter().enumerate().step_by(every(grid.rows.len(), 22.0, bottom - top))
+    {
+        let size = fitting(label, SMALL_FONT, 40.0);
+        scene.text(label, (left - 4.0 - text_width(label, size) / 2.0, y(i as f64 + 0.5)), size);
+    }
+    let middle = (left + right) / 2.0;
+    scene.text(&grid.title, (middle, top - 10.0), fitting(&grid.title, FONT, right - left));
+    scene.text(&map.x_label, (middle, bottom + 26.0), FONT);
+    scene.turned_text(&map.y_label, (edge + 12.0, (top + bottom) / 2.0), FONT, true);
+}
+
+fn colour_bar(scene: &mut Scene, axis: &Axis, label: &str) {
+    let (left, bottom) = (scene.width - BAR + 8.0, scene.height + PANEL.1 - 40.0);
+    let height = PANEL.1 - 44.0 - LINE_HEIGHT;
+    for step in 0..48 {
+        let (low, high) = (f64::from(step) / 48.0, f64::from(step + 1) / 48.0);
+        let colour = shade(f64::from(step) / 47.0);
+        rectangle(
+            scene,
+            (left, bottom - high * height),
+            (left + 12.0, bottom - low * height),
+            colour,
+        );
+    }
+    for (share, text) in axis.ticks.iter().filter(|tick| !tick.1.is_empty()) {
+        let y = bottom - share * height;
+        scene.line(vec![(left + 12.0, y), (left + 15.0, y)], INK, 0.7);
+        scene.text(text, (left + 18.0 + text_width(text, SMALL_FONT) / 2.0, y), SMALL_FONT);
+    }
+    scene.turned_text(
+        label,
+        (scene.width - 11.0, bottom - height / 2.0),
+        fitting(label, FONT, height),
+        true,
+    );
+}

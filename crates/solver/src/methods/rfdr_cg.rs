@@ -1,0 +1,201 @@
+//! RFDR-CG, our own method. `docs/methods.md` gives the argument for its guarantee.
+
+use super::conjugate::Conjugate;
+use super::reduction::{best_step, one_reduction, unless_stalled};
+use super::{Halt, Method, Rfd, Step, normal};
+use crate::iterate::Iterate;
+use crate::linalg::ROUNDING;
+use crate::line_search::LineSearch;
+use crate::point::Point;
+
+/// Iterations from one RFDR safeguard to the next.
+const CYCLE: u64 = 50;
+/// The rank grows once the tangent gradient is below this share of the best new direction.
+const SETTLED: f64 = 0.3;
+/// Singular values of the gradient this far apart belong to different clusters.
+const GAP: f64 = 1.15;
+/// Without such a gap, a cluster reaches down to this share of its largest value.
+const CLUSTER: f64 = 0.8;
+/// A singular value that falls to this share of its high is collapsing.
+const COLLAPSE: f64 = 0.3;
+/// The most steps of a detour through a lower rank.
+const DETOUR: usize = 30;
+
+/// RFDR-CG: conjugate gradients at a rank that grows as needed, safeguarded by RFDR.
+///
+/// This method is **not from the paper**, but the paper's theorem covers it: each cycle of 50
+/// iterations ends at least as low as an RFDR step from its start would. It has no parameter, and
+/// scaling the data scales its iterates. Its result can have a rank below the bound.
+#[derive(Debug)]
+pub struct RfdrCg {
+    search: LineSearch,
+    directions: Conjugate,
+    iteration: u64,
+    /// The largest singular value of the normal gradient, when it was last known.
+    normal_size: f64,
+    /// For each singular value, its high since the rank last changed or a reduction was tried.
+    highs: Vec<f64>,
+    /// The result of the RFDR step from the start of this cycle, and f there.
+    safeguard: Option<(Point, f64)>,
+}
+
+impl Default for RfdrCg {
+    fn default() -> Self {
+        Self {
+            search: LineSearch::default(),
+            directions: Conjugate::preconditioned(),
+            iteration: 0,
+            normal_size: f64::INFINITY,
+            highs: Vec::new(),
+            safeguard: None,
+        }
+    }
+}
+
+impl Method for RfdrCg {
+    fn step<'m>(&mut self, x: &Iterate<'m>) -> Step<'m> {
+        self.iteration += 1;
+        if self.iteration == 1
+            && let Some(better) = self.start_over(x)?
+        {
+            return Ok(better);
+        }
+        let next = match unless_stalled(self.advance(x))? {
+            Some(next) => self.drop_collapsed(next)?,
+            None => {
+                return self
+                    .rfdr(x)?
+                    .filter(|y| y.value() < x.value())
+                    .map(|y| self.jump(y))
+                    .ok_or(Halt::Stalled);
+            }
+        };
+        if self.iteration.is_multiple_of(CYCLE) { self.end_cycle(next) } else { Ok(next) }
+    }
+
+    /// Which directions to add matters, and their last digits do not.
+    fn svd_tolerance(&self) -> f64 {
+        1e-2
+    }
+}
+
+impl RfdrCg {
+    /// A poor start of full rank hides the small singular values of the solution behind noise. If
+    /// one step from zero already beats it, the rank is grown from there.
+    fn start_over<'m>(&mut self, x: &Iterate<'m>) -> Result<Option<Iterate<'m>>, Halt> {
+        let Some(&largest) = x.point().sigma().first() else { return Ok(None) };
+        // A singular value that starts far below the largest may have collapsed already.
+        self.highs = x.point().sigma().iter().map(|sigma| sigma.max(0.01 * largest)).collect();
+        let grown = unless_stalled(self.grow(&x.reduced(0)))?.filter(|y| y.value() < x.value());
+        Ok(grown.map(|y| self.jump(y.won())))
+    }
+
+    /// A conjugate step, or a step up in rank once this rank has little left to give.
+    fn advance<'m>(&mut self, x: &Iterate<'m>) -> Step<'m> {
+        let tangent = x.products().tangent_norm_squared(x.point()).sqrt();
+        let has_room = x.point().rank() < x.meter().rank();
+        // The normal gradient costs a large SVD, so its last known size decides when to look again.
+        if has_room && tangent <= SETTLED * self.normal_size {
+            self.normal_size = x.normal().map_or(0.0, |normal| normal.sigma()[0]);
+            if tangent <= SETTLED * self.normal_size
+                && let Some(grown) = unless_stalled(self.grow(x))?
+            {
+                return Ok(self.jump(grown));
+            }
+        }
+        if x.point().rank() == 0 {
+            return Err(Halt::Stalled);
+        }
+        self.directions.step(&self.search, x)
+    }
+
+    /// Adds the leading cluster of singular directions of the normal gradient.
+    fn grow<'m>(&self, x: &Iterate<'m>) -> Step<'m> {
+        let normal = x.normal().ok_or(Halt::Stalled)?;
+        let sigma = normal.sigma();
+        let near_the_top = || sigma.iter().filter(|&&value| value >= CLUSTER * sigma[0]).count();
+        let count =
+            widest_gap(sigma).filter(|gap| gap.1 >= GAP).map_or_else(near_the_top, |gap| gap.0);
+        let grown = normal::step(&self.search, x, &normal.truncated(count))?;
+        if adds_only_rounding(x, &grown) { Err(Halt::Stalled) } else { Ok(grown) }
+    }
+
+    /// Singular values that collapse are the sign of an apocalypse, or of too high a rank.
+    fn drop_collapsed<'m>(&mut self, x: Iterate<'m>) -> Step<'m> {
+        let sigma = x.point().sigma();
+        self.highs.resize(sigma.len(), 0.0);
+        self.highs.iter_mut().zip(sigma).for_each(|(high, sigma)| *high = high.max(*sigma));
+        let pairs = sigma.iter().zip(&self.highs).rev();
+        let collapsed = pairs.take_while(|&(sigma, high)| *sigma < COLLAPSE * high).count();
+        if collapsed == 0 {
+            return Ok(x);
+        }
+        self.highs = sigma.to_vec();
+        Ok(self.detour(&x, sigma.len() - collapsed)?.map_or(x, |y| self.jump(y)))
+    }
+
+    /// Drops to `rank` and descends from there, while that promises to get below f(X).
+    fn detour<'m>(&self, x: &Iterate<'m>, rank: usize) -> Result<Option<Iterate<'m>>, Halt> {
+        let mut y = x.reduced(rank);
+        let mut directions = Conjugate::preconditioned();
+        for _ in 0..DETOUR {
+            if y.value() < x.value() || rank == 0 {
+                break;
+            }
+            let Some(next) = unless_stalled(directions.step(&self.search, &y))? else { break };
+            let hopeless = y.value() - next.value() < 0.1 * (next.value() - x.value());
+            y = next;
+            if hopeless {
+                break;
+            }
+        }
+        if y.value() >= x.value() {
+            y = unless_stalled(self.grow(&y))?.unwrap_or(y);
+        }
+        Ok((y.value() < x.value()).then(|| y.won()))
+    }
+
+    /// Makes sure that this cycle did as well as RFDR, and sets the mark for the next.
+    fn end_cycle<'m>(&mut self, mut x: Iterate<'m>) -> Step<'m> {
+        if let Some((point, _)) = self.safeguard.take().filter(|(_, value)| *value < x.value()) {
+            x = self.jump(Iterate::new(x.meter(), point, None));
+        }
+        // Slow progress often means spurious directions, which lie below the widest gap.
+        if let Some((rank, _)) = widest_gap(x.point().sigma())
+            && let Some(better) = self.detour(&x, rank)?
+        {
+            x = self.jump(better);
+        }
+        self.safeguard = self.rfdr(&x)?.map(|y| (y.point().clone(), y.value()));
+        Ok(x)
+    }
+
+    /// The RFDR step with Δ = ∞, which is at least as good as the step with any Δ.
+    fn rfdr<'m>(&self, x: &Iterate<'m>) -> Result<Option<Iterate<'m>>, Halt> {
+        let reduction = one_reduction(x, f64::INFINITY);
+        let step = unless_stalled(best_step(&mut Rfd::new(self.search), x, reduction))?;
+        Ok(step.filter(|y| !adds_only_rounding(x, y)))
+    }
+
+    /// Goes on from a point that no conjugate step led to.
+    fn jump<'m>(&mut self, to: Iterate<'m>) -> Iterate<'m> {
+        self.directions.forget();
+        // Values that are tiny already stay under suspicion.
+        let sigma = to.point().sigma();
+        self.highs = sigma.iter().map(|value| value.max(1e-8 * sigma[0])).collect();
+        self.normal_size = if sigma.is_empty() { f64::INFINITY } else { self.normal_size };
+        to
+    }
+}
+
+/// How many of the decreasing `values` come before the widest gap, and the ratio across it.
+fn widest_gap(values: &[f64]) -> Option<(usize, f64)> {
+    (1..values.len())
+        .map(|count| (count, values[count - 1] / values[count]))
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+fn adds_only_rounding(from: &Iterate<'_>, to: &Iterate<'_>) -> bool {
+    let sigma = to.point().sigma();
+    sigma.get(from.point().rank()).is_some_and(|&added| added <= ROUNDING * sigma[0])
+}
