@@ -12,7 +12,7 @@ methods:
   - {name: p2gd, alpha: 0.8, beta: 0.5, c: 0.1}
   - {name: rfdr, alpha: 0.8, beta: 0.5, c: 0.1, delta: [0.01, 0.1]}
   - {name: p2gdr, alpha: 0.8, beta: 0.5, c: 0.1, delta: [0.01, 0.1]}
-stop: {iterations: 2000, f: 1.0e-15}
+stop: {iterations: 1000, f: 1.0e-15}
 
 tables:
   - name: outcomes

@@ -13,6 +13,7 @@ methods:
     delta: &thresholds [1.0e-12, 1.0e-10, 1.0e-8, 1.0e-6, 1.0e-4, 0.01, 0.1, 1, 10]
   - {name: p2gdr, alpha: 0.8, delta: *thresholds}
 stop: {iterations: 500, stationarity: 1.0e-6}
+traces: false
 
 figures:
   - name: delta

@@ -7,7 +7,7 @@ import argparse
 import importlib
 import os
 
-SECTIONS = ["speed", "scale"]
+SECTIONS = ["speed", "scale", "recovery"]
 
 
 def main() -> None:

@@ -2,30 +2,52 @@
 
 use lowrank_problems::Instance;
 use lowrank_problems::instances::{self, Planted, Spectrum};
-use lowrank_solver::{Counts, LineSearch, Method, P2gd, P2gdr, Rfd, Rfdr, Solver, Stop};
+use lowrank_solver::{
+    Als, Cone, Counts, Crfd, Crfdr, FirstStep, LineSearch, Method, P2gd, P2gdPgd, P2gdr, Pgd, Rcg,
+    Rfd, Rfdr, RfdrCg, Solver, Stop,
+};
 
 use crate::{Recovery, Timer, Workload};
 
 /// A steady iteration is the mean of this many, so that it bears its share of periodic work.
 const STEADY: u64 = 32;
-const NAMES: [&str; 4] = ["rfd", "rfdr", "p2gd", "p2gdr"];
+/// Each method with its large SVDs and gradients in a worst-case step at rank 15.
+const WORST_CASES: [(&str, [u64; 2]); 8] = [
+    ("rfd", [0, 1]),
+    ("rfdr", [1, 2]),
+    ("p2gd", [0, 1]),
+    ("p2gdr", [15, 16]),
+    ("crfd", [0, 1]),
+    ("crfdr", [0, 2]),
+    ("pgd", [1, 1]),
+    ("p2gd-pgd", [1, 1]),
+];
 
-pub(crate) fn method(name: &str, alpha: f64) -> Box<dyn Method> {
+pub(crate) fn method(name: &str, alpha: impl Into<FirstStep>) -> Box<dyn Method> {
     let search = LineSearch::new(alpha, 0.5, 0.1).unwrap();
     match name {
         "rfd" => Box::new(Rfd::new(search)),
         "rfdr" => Box::new(Rfdr::new(search, 0.1).unwrap()),
         "p2gd" => Box::new(P2gd::new(search)),
         "p2gdr" => Box::new(P2gdr::new(search, 0.1).unwrap()),
+        "crfd" => Box::new(Crfd::new(search, Cone::Row)),
+        "crfdr" => Box::new(Crfdr::new(search, Cone::Row, 0.1).unwrap()),
+        "pgd" => Box::new(Pgd::new(search)),
+        "p2gd-pgd" => Box::new(P2gdPgd::new(search, 0.1).unwrap()),
+        "rfdr-cg" => Box::new(RfdrCg::default()),
+        "rcg" => Box::new(Rcg::new(search)),
+        "als" => Box::new(Als::default()),
         other => unreachable!("no method is called {other}"),
     }
 }
 
 pub(crate) fn all() -> Vec<Workload> {
-    let ordinary =
-        |n: Counts| assert_eq!([n.f_trials, n.grad_evals, n.large_svd], [STEADY, STEADY, 0]);
     let mut all = Vec::new();
-    for name in NAMES {
+    for (name, worst_case) in WORST_CASES {
+        let large_svds = if name == "pgd" { STEADY } else { 0 };
+        let ordinary = move |n: Counts| {
+            assert_eq!([n.f_trials, n.grad_evals, n.large_svd], [STEADY, STEADY, large_svds])
+        };
         let entries = Recovery::STANDARD.entries();
         all.push(Workload::new("maps", format!("sparse/{name}"), entries, move || {
             let instance = instances::completion(Recovery::STANDARD.observed());
@@ -42,13 +64,7 @@ pub(crate) fn all() -> Vec<Workload> {
             )
         }));
         all.push(Workload::new("maps", format!("worst-case/{name}"), 600 * 400, move || {
-            let large_svds = [("rfdr", 1), ("p2gdr", 15)]
-                .iter()
-                .find(|case| case.0 == name)
-                .map_or(0, |case| case.1);
-            let worst = move |n: Counts| {
-                assert_eq!([n.large_svd, n.grad_evals], [large_svds, large_svds + 1])
-            };
+            let worst = move |n: Counts| assert_eq!([n.large_svd, n.grad_evals], worst_case);
             iterations(
                 instances::worst_case((600, 400), 15, 1).unwrap(),
                 15,

@@ -1,7 +1,7 @@
 //! Whole solves, from zero.
 
 use lowrank_problems::Completion;
-use lowrank_solver::{Solver, Stop};
+use lowrank_solver::{FirstStep, Solver, Stop};
 
 use crate::maps::method;
 use crate::{Recovery, Workload};
@@ -19,12 +19,12 @@ pub(crate) fn all() -> Vec<Workload> {
                 Box::new(move || {
                     let solver =
                         Solver::new(&f, 20).stop(Stop::default().f(goal)).without_verdict();
-                    let last = solver.run(method(name, 16.0)).unwrap().last;
+                    let last = solver.run(method(name, FirstStep::Exact)).unwrap().last;
                     assert!(last.f <= goal);
                     last.time
                 })
             },
         )
     };
-    ["rfdr", "p2gdr"].map(solve).into()
+    ["rfdr", "p2gdr", "rcg", "als", "rfdr-cg"].map(solve).into()
 }

@@ -24,7 +24,16 @@ pub(crate) fn documents() -> Result<Vec<Document>> {
         "authors-apocalypse",
         "authors-completion",
         "delta-rescues",
-        "delta-hurts"
+        "delta-hurts",
+        "field-cost",
+        "field-lkb",
+        "field-oga",
+        "field-at-scale",
+        "race-completion",
+        "race-sensing",
+        "race-lyapunov",
+        "phase-diagram",
+        "scaling"
     );
     experiments
         .iter()

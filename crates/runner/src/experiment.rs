@@ -26,6 +26,8 @@ pub(crate) struct Experiment {
     pub start: Option<String>,
     pub methods: Vec<Value>,
     pub stop: Option<StopSpec>,
+    /// Whether to keep the iterates between the first and the last.
+    pub traces: Option<bool>,
     pub figures: Option<Vec<FigureSpec>>,
     #[serde(default)]
     pub tables: Vec<TableSpec>,

@@ -4,10 +4,10 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lowrank_problems::Instance;
-use lowrank_solver::{Counts, Point, Record, Solution, Solver, Stop};
+use lowrank_solver::{Counts, Point, Record, Solution, Solver};
 
 use crate::cost;
-use crate::plan::Run;
+use crate::plan::{Plan, Run};
 use crate::table::{Cell, Fields};
 use crate::yaml::Invalid;
 
@@ -42,15 +42,16 @@ pub(crate) fn prepare(run: &Run) -> Result<Prepared, Failure> {
     })
 }
 
-pub(crate) fn execute(run: &Run, prepared: &Result<Prepared, Failure>, stop: Stop) -> Outcome {
+pub(crate) fn execute(run: &Run, prepared: &Result<Prepared, Failure>, plan: &Plan) -> Outcome {
+    let traced = plan.experiment.traces.unwrap_or(true);
     let mut trace: Vec<Record> = Vec::new();
     let result = prepared.as_ref().map_err(Failure::clone).and_then(|prepared| {
         guarded(|| {
             let solution = Solver::new(&*prepared.instance.objective, run.setting.rank)
                 .start(prepared.start.clone())
-                .stop(stop)
+                .stop(plan.stop)
                 .observe(|record, _| {
-                    trace.pop_if(|last| !is_kept(last.iteration));
+                    trace.pop_if(|last| last.iteration > 0 && !(traced && is_kept(last.iteration)));
                     trace.push(*record);
                     ControlFlow::Continue(())
                 })

@@ -52,7 +52,7 @@ pub(crate) fn execute(plan: &Plan, parallelism: Parallelism) -> Result<Vec<Outco
         while let Some((id, instance)) = next() {
             let run = plan.run(id);
             let prepared = instance.get_or_init(|| run::prepare(&run));
-            outcomes[id].get_or_init(|| run::execute(&run, prepared, plan.stop));
+            outcomes[id].get_or_init(|| run::execute(&run, prepared, plan));
             progress.inc(1);
         }
     };

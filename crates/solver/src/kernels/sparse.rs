@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::lanes::{Lanes, Quad, with_lanes};
 
 /// The most quads of a row that stay in registers.
-const PANEL: usize = 8;
+const PANEL: usize = 10;
 /// A factor of more quads than this is too far away for the processor to hide the wait for it.
 const NEAR_TO_READ: usize = 1 << 17;
 /// The same for one that is added to: its loads queue behind earlier stores.
@@ -178,8 +178,8 @@ macro_rules! for_each_panel {
         while offset < width {
             let quads = (width - offset).div_ceil((width - offset).div_ceil(PANEL));
             for_each_panel!(@match (quads, quads == width, far), width, offset, $kernel $arguments, [
-                1 true, 2 true, 3 true, 4 true, 5 true, 6 true, 7 true, 8 true,
-                4 false, 5 false, 6 false, 7 false, 8 false
+                1 true, 2 true, 3 true, 4 true, 5 true, 6 true, 7 true, 8 true, 9 true, 10 true,
+                5 false, 6 false, 7 false, 8 false, 9 false, 10 false
             ]);
             offset += quads;
         }

@@ -1,0 +1,27 @@
+# Which methods escape the apocalypse of apocalypse-at-scale.yaml?
+name: field-at-scale
+seed: 1
+problem: {kind: apocalypse, rows: 600, cols: 400, p: 10, min_weight: 0.9}
+rank: 15
+methods:
+  - {name: rfd, alpha: 0.8}
+  - {name: p2gd, alpha: 0.8}
+  - {name: crfd, alpha: 0.8}
+  - {name: rfdr, alpha: 0.8, delta: 0.1}
+  - {name: p2gdr, alpha: 0.8, delta: 0.1}
+  - {name: crfdr, alpha: 0.8, delta: 0.1}
+  - {name: pgd, alpha: 0.8}
+  - {name: p2gd-pgd, alpha: 0.8, delta: 0.1}
+  - {name: rcg, alpha: 0.8}
+  - {name: als}
+  - {name: rfdr-cg}
+stop: {iterations: 100, stationarity: 1.0e-6}
+
+tables:
+  - name: verdicts
+    columns: [method, stop, iterations, f, stationarity, nearby_stationarity, apocalypse]
+figures:
+  - name: apocalypse
+    title: Every method on the apocalypse at scale
+    x: iteration
+    y: [gap, stationarity]

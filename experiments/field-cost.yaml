@@ -1,0 +1,23 @@
+# What does the worst-case step of cost-table.yaml cost each of the other methods?
+#
+# These formulas are not in the paper's table; they follow from each method's listing in the same
+# way. RFDR-CG and ALS choose their own steps, so their counts are measured without a formula.
+name: field-cost
+seed: 1
+problem: {kind: worst-case, rows: 300, cols: 200}
+rank: [2, 5, 20]
+methods:
+  - {name: rfd, alpha: [0.5, 40]}
+  - {name: p2gd, alpha: [0.5, 40]}
+  - {name: crfd, alpha: [0.5, 40]}
+  - {name: crfdr, alpha: [0.5, 40]}
+  - {name: pgd, alpha: [0.5, 40]}
+  - {name: p2gd-pgd, alpha: [0.5, 40]}
+  - {name: rcg, alpha: [0.5, 40]}
+  - {name: als}
+  - {name: rfdr-cg}
+stop: {iterations: 1}
+
+tables:
+  - {name: cost-table, kind: cost}
+figures: []

@@ -1,0 +1,27 @@
+# Which methods escape the apocalypse of apocalypse-lkb.yaml?
+#
+# All get the same fixed first step, except RFDR-CG, which has no parameter. Alternating least
+# squares is absent because this f is not quadratic.
+name: field-lkb
+problem: {kind: lkb}
+methods:
+  - {name: rfd, alpha: 1.6, c: 0.2}
+  - {name: p2gd, alpha: 1.6, c: 0.2}
+  - {name: crfd, alpha: 1.6, c: 0.2}
+  - {name: rfdr, alpha: 1.6, c: 0.2, delta: 0.1}
+  - {name: p2gdr, alpha: 1.6, c: 0.2, delta: 0.1}
+  - {name: crfdr, alpha: 1.6, c: 0.2, delta: 0.1}
+  - {name: pgd, alpha: 1.6, c: 0.2}
+  - {name: p2gd-pgd, alpha: 1.6, c: 0.2, delta: 0.1}
+  - {name: rcg, alpha: 1.6, c: 0.2}
+  - {name: rfdr-cg}
+stop: {iterations: 100, stationarity: 1.0e-7}
+
+tables:
+  - name: verdicts
+    columns: [method, stop, iterations, f, stationarity, nearby_stationarity, apocalypse]
+figures:
+  - name: apocalypse
+    title: Every method on the apocalypse of Levin, Kileel and Boumal
+    x: iteration
+    y: [gap, stationarity]

@@ -1,0 +1,26 @@
+# Which methods escape the apocalypse of apocalypse-oga.yaml?
+#
+# Alternating least squares is absent because this problem does not supply its curvature.
+name: field-oga
+problem: {kind: oga}
+methods:
+  - {name: rfd, alpha: 0.6, c: 0.5}
+  - {name: p2gd, alpha: 0.6, c: 0.5}
+  - {name: crfd, alpha: 0.6, c: 0.5}
+  - {name: rfdr, alpha: 0.6, c: 0.5, delta: 0.2}
+  - {name: p2gdr, alpha: 0.6, c: 0.5, delta: 0.2}
+  - {name: crfdr, alpha: 0.6, c: 0.5, delta: 0.2}
+  - {name: pgd, alpha: 0.6, c: 0.5}
+  - {name: p2gd-pgd, alpha: 0.6, c: 0.5, delta: 0.2}
+  - {name: rcg, alpha: 0.6, c: 0.5}
+  - {name: rfdr-cg}
+stop: {iterations: 100, stationarity: 1.0e-7}
+
+tables:
+  - name: verdicts
+    columns: [method, stop, iterations, f, stationarity, nearby_stationarity, apocalypse]
+figures:
+  - name: apocalypse
+    title: Every method on the apocalypse of Olikier, Gallivan and Absil
+    x: iteration
+    y: [gap, stationarity]

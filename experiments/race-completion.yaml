@@ -1,0 +1,19 @@
+# How soon does each method complete a matrix, well and badly conditioned?
+#
+# Every method has its default settings. There are three entries for each degree of freedom.
+name: race-completion
+seed: 1
+problem: {kind: completion, rows: 600, cols: 600, oversampling: 3, cond: [1, 1000]}
+rank: 8
+start: zero
+methods: [rfdr, p2gdr, {name: crfdr, cone: row}, pgd, p2gd-pgd, rcg, als, rfdr-cg]
+stop: {iterations: 300, f: 1.0e-14}
+
+tables:
+  - name: outcomes
+figures:
+  - name: by-time
+    title: Completion, 600×600, r = 8
+    x: seconds
+    x_scale: log
+    y: gap
