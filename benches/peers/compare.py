@@ -7,7 +7,7 @@ import argparse
 import importlib
 import os
 
-SECTIONS = ["speed", "scale", "recovery"]
+SECTIONS = ["speed", "scale", "recovery", "users"]
 
 
 def main() -> None:

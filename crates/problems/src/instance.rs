@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use lowrank_solver::{Block, Error, LowRank, Objective, Point, truncated_svd};
 
+use crate::matrix::{Matrix, SparseMatrix};
 use crate::objectives::Completion;
 use crate::random::Random;
 
@@ -32,14 +33,30 @@ impl Instance {
 
 /// A hidden matrix, and the entries of it that an instance shows.
 #[derive(Clone, Debug)]
-pub struct Truth {
-    matrix: Point,
-    seen: Option<Arc<Completion>>,
+pub struct Truth(Known);
+
+#[derive(Clone, Debug)]
+enum Known {
+    Planted { matrix: Point, seen: Option<Arc<Completion>> },
+    Entries(Arc<Completion>),
 }
 
 impl Truth {
     pub(crate) fn new(matrix: Point, seen: Option<Arc<Completion>>) -> Self {
-        Self { matrix, seen }
+        Self(Known::Planted { matrix, seen })
+    }
+
+    /// The entries that `truth` gives and `observed` does not.
+    ///
+    /// # Errors
+    /// If the shapes differ.
+    pub fn unseen(truth: Matrix, observed: &SparseMatrix) -> Result<Self, Error> {
+        Error::require_shape("the truth", truth.shape(), observed.pattern().shape())?;
+        let (truth, seen): (_, Vec<_>) =
+            (truth.into_sparse()?, observed.pattern().positions().collect());
+        let unseen: Vec<bool> =
+            truth.pattern().positions().map(|cell| seen.binary_search(&cell).is_err()).collect();
+        Ok(Self(Known::Entries(Arc::new(Completion::new(truth.filtered(|entry| unseen[entry]))))))
     }
 
     /// The relative error of `x`: on the unseen entries for a completion, and else on all.
@@ -47,10 +64,17 @@ impl Truth {
     /// # Panics
     /// If `x` has another shape.
     pub fn error(&self, x: &Point) -> f64 {
-        let truth = self.matrix.with_factors(|truth| LowRank::from(truth));
+        let (matrix, seen) = match &self.0 {
+            Known::Planted { matrix, seen } => (matrix, seen),
+            Known::Entries(f) => {
+                let at_zero: f64 = f.observed().values().iter().map(|a| a * a / 2.0).sum();
+                return (x.with_factors(|x| f.evaluate(x)).value() / at_zero).sqrt();
+            }
+        };
+        let truth = matrix.with_factors(|truth| LowRank::from(truth));
         let difference = x.with_factors(|x| truth.plus(-1.0, x));
         let (rows, cols) = x.shape();
-        let seen = self.seen.as_ref().map(|f| f.observed().pattern());
+        let seen = seen.as_ref().map(|f| f.observed().pattern());
         let seen = seen.filter(|pattern| pattern.entries() < rows.saturating_mul(cols));
         let unseen = |matrix: &LowRank| {
             let squares = |_, entries: &mut [f64]| entries.iter().map(|x| x * x).sum();

@@ -15,7 +15,7 @@
 //! # Ok::<(), lowrank_solver::Error>(())
 //! ```
 
-mod files;
+pub mod files;
 mod instance;
 pub mod instances;
 mod matrix;
@@ -23,9 +23,10 @@ mod memory;
 mod objectives;
 mod random;
 
-pub use files::{FileError, read_matrix_market, read_text};
 pub use instance::{Instance, Start, Truth};
 pub use matrix::{Matrix, SparseMatrix};
 pub use memory::{TooLarge, check_memory};
-pub use objectives::{Approximation, Completion, Loss, Sensing, Sylvester, Term, Weighted};
+pub use objectives::{
+    Approximation, Completion, Loss, Penalised, Sensing, Sylvester, Term, Weighted,
+};
 pub use random::Random;

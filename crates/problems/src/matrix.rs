@@ -1,6 +1,7 @@
 //! Data matrices, dense and sparse.
 
 use lowrank_solver::{Block, Error, Operator, Pattern, Sparse};
+use rayon::prelude::*;
 
 /// A matrix as a file holds it.
 #[derive(Clone, Debug)]
@@ -20,6 +21,16 @@ impl Matrix {
         }
     }
 
+    /// How many entries are given.
+    pub fn given(&self) -> usize {
+        match self {
+            Self::Dense(block) => {
+                (0..block.rows()).flat_map(|i| block.row(i)).filter(|x| !x.is_nan()).count()
+            }
+            Self::Sparse(sparse) => sparse.values.len(),
+        }
+    }
+
     /// The matrix as an operator, with zeros where no entry is given.
     pub fn operator(&self) -> Box<dyn Operator + '_> {
         match self {
@@ -30,11 +41,16 @@ impl Matrix {
 
     /// The whole matrix, with zeros where no entry is given.
     pub fn into_dense(self) -> Block {
+        self.filled_with(0.0)
+    }
+
+    /// The whole matrix, with `filler` where a sparse one lists no entry.
+    pub fn filled_with(self, filler: f64) -> Block {
         match self {
             Self::Dense(block) => block,
             Self::Sparse(sparse) => {
                 let (rows, cols) = sparse.pattern.shape();
-                let mut block = Block::zeros(rows, cols);
+                let mut block = Block::from_fn(rows, cols, |_, _| filler);
                 sparse.entries().for_each(|(i, j, value)| block[(i, j)] = value);
                 block
             }
@@ -104,12 +120,51 @@ impl SparseMatrix {
     /// # Errors
     /// If an entry is outside the matrix, is given twice, or is not finite.
     pub fn from_triplets(
-        (rows, cols): (usize, usize),
-        mut triplets: Vec<(u32, u32, f64)>,
+        shape: (usize, usize),
+        triplets: Vec<(u32, u32, f64)>,
     ) -> Result<Self, Error> {
-        triplets.sort_unstable_by_key(|&(i, j, _)| (i, j));
-        let pattern = pattern(rows, cols, triplets.iter().map(|&(i, j, _)| (i, j)))?;
-        Self::new(pattern, triplets.iter().map(|entry| entry.2).collect())
+        Self::from_parts(shape, &[triplets])
+    }
+
+    /// [`Self::from_triplets`] for a list that comes in parts, in time linear in its length.
+    pub(crate) fn from_parts(
+        (rows, cols): (usize, usize),
+        parts: &[Vec<Triplet>],
+    ) -> Result<Self, Error> {
+        let mut starts = vec![0; rows + 1];
+        for &(i, _, _) in parts.iter().flatten() {
+            *starts
+                .get_mut(i as usize + 1)
+                .ok_or(Error::Pattern("a row lies outside the matrix"))? += 1;
+        }
+        (0..rows).for_each(|i| starts[i + 1] += starts[i]);
+        let (mut columns, mut values) = (vec![0; starts[rows]], vec![0.0; starts[rows]]);
+
+        // Each thread picks the entries of its own rows from the whole list.
+        let threads = if starts[rows] < 1 << 18 { 1 } else { rayon::current_num_threads().min(8) };
+        let (mut free_columns, mut free_values) = (&mut columns[..], &mut values[..]);
+        let shares = (0..rows).step_by(rows.div_ceil(threads).max(1)).filter_map(|first| {
+            let own = &starts[first..=rows.min(first + rows.div_ceil(threads))];
+            let count = own[own.len() - 1] - own[0];
+            Some((
+                first,
+                own,
+                free_columns.split_off_mut(..count)?,
+                free_values.split_off_mut(..count)?,
+            ))
+        });
+        let shares: Vec<_> = shares.collect();
+        shares.into_par_iter().for_each(|(first, own, columns, values)| {
+            fill_rows(parts, first, own, columns, values)
+        });
+        Self::new(Pattern::new(cols, starts, columns)?, values)
+    }
+
+    /// The entries at which `keep` is true. It gets their numbers, in order.
+    pub fn filtered(&self, keep: impl Fn(usize) -> bool) -> Self {
+        let kept = self.entries().enumerate().filter(|(number, _)| keep(*number));
+        let triplets = kept.map(|(_, (i, j, x))| (i as u32, j as u32, x)).collect();
+        Self::from_triplets(self.pattern.shape(), triplets).expect("part of a valid matrix")
     }
 
     /// The positions.
@@ -146,6 +201,49 @@ impl SparseMatrix {
         values: V,
     ) -> Sparse<'_, V> {
         self.pattern.with_values(values).expect("one value for each entry")
+    }
+}
+
+/// A row, a column and a value.
+pub(crate) type Triplet = (u32, u32, f64);
+
+/// Places the entries of the rows from `first` on, which begin at `starts`, and sorts each row.
+fn fill_rows(
+    parts: &[Vec<Triplet>],
+    first: usize,
+    starts: &[usize],
+    columns: &mut [u32],
+    values: &mut [f64],
+) {
+    let mut next: Vec<usize> =
+        starts[..starts.len() - 1].iter().map(|start| start - starts[0]).collect();
+    // Picking without a branch first spares a misprediction for every other entry.
+    let mut picked = [(0, 0, 0.0); 257];
+    for batch in parts.iter().flat_map(|part| part.chunks(256)) {
+        let mut count = 0;
+        for &(i, j, x) in batch {
+            picked[count] = ((i as usize).wrapping_sub(first), j, x);
+            count += usize::from(picked[count].0 < next.len());
+        }
+        for &(i, j, x) in &picked[..count] {
+            (columns[next[i]], values[next[i]]) = (j, x);
+            next[i] += 1;
+        }
+    }
+    let (mut keys, mut unsorted) = (Vec::new(), Vec::new());
+    for ends in starts.windows(2) {
+        let row = ends[0] - starts[0]..ends[1] - starts[0];
+        let (columns, values) = (&mut columns[row.clone()], &mut values[row]);
+        if !columns.is_sorted() {
+            // Plain integers sort fastest: the column above, the old place below.
+            keys.clear();
+            keys.extend((0u64..).zip(&*columns).map(|(place, &j)| u64::from(j) << 32 | place));
+            keys.sort_unstable();
+            values.clone_into(&mut unsorted);
+            for (e, key) in keys.iter().enumerate() {
+                (columns[e], values[e]) = ((key >> 32) as u32, unsorted[*key as u32 as usize]);
+            }
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::yaml::Document;
 macro_rules! experiments {
     ($($name:literal),*) => {
         [$((
-            concat!("experiments/", $name, ".yaml"),
+            concat!("<built in>/experiments/", $name, ".yaml"),
             include_str!(concat!("../../../experiments/", $name, ".yaml")),
         )),*]
     };
@@ -33,10 +33,20 @@ pub(crate) fn documents() -> Result<Vec<Document>> {
         "race-sensing",
         "race-lyapunov",
         "phase-diagram",
-        "scaling"
+        "scaling",
+        "seattle"
     );
     experiments
         .iter()
         .map(|&(path, text)| Ok(Document::parse(Path::new(path), text.into())?))
         .collect()
+}
+
+/// The data files that the built-in experiments name.
+pub(crate) fn data(path: &Path) -> Option<&'static [u8]> {
+    match path.strip_prefix("<built in>/experiments/../data").ok()?.to_str()? {
+        "seattle.csv" => Some(include_bytes!("../../../data/seattle.csv")),
+        "seattle-truth.csv" => Some(include_bytes!("../../../data/seattle-truth.csv")),
+        _ => None,
+    }
 }

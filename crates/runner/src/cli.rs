@@ -6,12 +6,13 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::Result;
+use crate::fit::{self, PredictArgs, SolveArgs};
 use crate::registry::Registry;
 use crate::sweep::Parallelism;
 use crate::yaml::Document;
 use crate::{builtin, commands, console};
 
-/// Compare methods that minimise a smooth function over matrices of bounded rank.
+/// Fit matrices of low rank, and compare the methods that do.
 #[derive(Parser)]
 #[command(name = "lowrank", version)]
 #[command(
@@ -24,6 +25,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Fit a matrix of low rank to your data
+    Solve(Box<SolveArgs>),
+    /// Print a fitted model's predictions for pairs of ids
+    Predict(PredictArgs),
     /// Run the built-in experiments: the paper's cost table, the apocalypses and more
     Reproduce {
         #[command(flatten)]
@@ -87,6 +92,8 @@ pub fn main(registry: &Registry) -> ExitCode {
 
 fn dispatch(command: Command, registry: &Registry) -> Result<()> {
     match command {
+        Command::Solve(args) => fit::solve(&args, registry),
+        Command::Predict(args) => fit::predict(&args),
         Command::Reproduce { out, parallelism } => {
             commands::run(&builtin::documents()?, registry, &out.out, parallelism)
         }

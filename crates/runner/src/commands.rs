@@ -33,8 +33,7 @@ pub(crate) fn run(
     for plan in plans(documents, registry)? {
         let name = &plan.experiment.name;
         let folder = out.join(name);
-        // Better to learn now than after the runs that the folder cannot be written.
-        Staging::new(&folder)?.put("probe", "")?;
+        Staging::check_writable(&folder)?;
         console::note(format_args!(
             "{name}: {} into {}",
             counted(plan.len(), "run"),

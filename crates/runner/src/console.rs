@@ -23,6 +23,13 @@ pub(crate) fn progress(name: &str, runs: usize) -> ProgressBar {
     bar
 }
 
+/// A line of live progress on a terminal, and nothing elsewhere.
+pub(crate) fn spinner() -> ProgressBar {
+    let spinner = ProgressBar::new_spinner();
+    spinner.enable_steady_tick(std::time::Duration::from_millis(200));
+    spinner
+}
+
 /// "1 run", "2 runs".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use lowrank_problems::FileError;
+use lowrank_problems::files::FileError;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
@@ -29,6 +29,12 @@ impl Error {
 
 impl From<FileError> for Error {
     fn from(error: FileError) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+impl From<lowrank_solver::Error> for Error {
+    fn from(error: lowrank_solver::Error) -> Self {
         Self::Input(error.to_string())
     }
 }

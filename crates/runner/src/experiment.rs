@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use lowrank_problems::files::ReadOptions;
 use lowrank_solver::Stop;
 use serde::Deserialize;
 use serde_yaml::Value;
@@ -24,6 +25,8 @@ pub(crate) struct Experiment {
     #[serde(default)]
     pub rank: Vec<usize>,
     pub start: Option<String>,
+    #[serde(default)]
+    pub read: ReadOptions,
     pub methods: Vec<Value>,
     pub stop: Option<StopSpec>,
     /// Whether to keep the iterates between the first and the last.
@@ -38,6 +41,10 @@ fn one() -> usize {
 }
 
 impl Experiment {
+    pub(crate) fn shows_matrices(&self) -> bool {
+        self.figures.iter().flatten().any(FigureSpec::shows_matrices)
+    }
+
     pub(crate) fn read(document: &Document) -> Result<Self> {
         let checked = yaml::read(document.root()).and_then(|mut experiment: Self| {
             if experiment.name.is_empty() {
@@ -95,7 +102,7 @@ impl StopSpec {
 }
 
 /// Seconds, or a duration with its unit.
-fn parse_time(text: &str) -> Result<Duration, Invalid> {
+pub(crate) fn parse_time(text: &str) -> Result<Duration, Invalid> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     let time = seconds.or_else(|| humantime::parse_duration(text).ok()).filter(|t| !t.is_zero());
     time.ok_or_else(|| {

@@ -48,8 +48,11 @@ pub(crate) struct Run<'a> {
 
 impl Plan {
     pub(crate) fn new(document: &Document, registry: &Registry) -> Result<Self> {
-        let files = Files { folder: document.path().parent().unwrap_or(Path::new("")) };
-        let plan = Self::expand(Experiment::read(document)?, registry, &files);
+        let experiment = Experiment::read(document)?;
+        let read = experiment.read.clone();
+        let files =
+            Files { folder: document.path().parent().unwrap_or(Path::new("")), read: &read };
+        let plan = Self::expand(experiment, registry, &files);
         Ok(plan.map_err(|invalid| document.blame(invalid))?)
     }
 
@@ -157,9 +160,7 @@ impl Setting {
         let (family, rank) = (&self.problem.built, self.rank);
         check_rank(rank, family.shape).map_err(|e| Invalid::new(e).at("rank"))?;
         let data = (family.check)(rank).map_err(|e| e.at("problem"))?;
-        // A step holds about ten blocks of factor size on each side.
-        let factors = 10.0 * (family.shape.0 as f64 + family.shape.1 as f64) * (rank as f64 + 3.0);
-        check_memory(8.0 * (data + factors))
+        check_memory(8.0 * (data + factor_numbers(family.shape, rank)))
             .map_err(|error| Invalid::new(format!("{error}; make it smaller")).at("problem"))?;
         let (key, start_rank) = match &self.start {
             Some(Start::At(point)) => {
@@ -172,6 +173,11 @@ impl Setting {
         };
         (start_rank <= rank).then_some(()).ok_or_else(|| start_above(rank).at(key))
     }
+}
+
+/// About how many numbers a step holds in blocks of factor size.
+pub(crate) fn factor_numbers((rows, cols): (usize, usize), rank: usize) -> f64 {
+    10.0 * (rows as f64 + cols as f64) * (rank as f64 + 3.0)
 }
 
 fn start_above(bound: usize) -> Invalid {
@@ -203,7 +209,7 @@ fn start(experiment: &Experiment, files: &Files) -> Result<Option<Start>, Invali
 }
 
 /// One configuration for each combination of the lists in `entry`. Later keys vary faster.
-fn sweep<T>(
+pub(crate) fn sweep<T>(
     catalogue: &Catalogue<T>,
     entry: &Value,
     files: &Files,

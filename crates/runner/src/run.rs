@@ -31,6 +31,8 @@ pub(crate) struct Failure {
 pub(crate) struct Outcome {
     pub fields: Fields,
     pub trace: Vec<Record>,
+    /// The last iterate, if a figure shows it.
+    pub point: Option<Point>,
 }
 
 pub(crate) fn prepare(run: &Run) -> Result<Prepared, Failure> {
@@ -44,7 +46,7 @@ pub(crate) fn prepare(run: &Run) -> Result<Prepared, Failure> {
 
 pub(crate) fn execute(run: &Run, prepared: &Result<Prepared, Failure>, plan: &Plan) -> Outcome {
     let traced = plan.experiment.traces.unwrap_or(true);
-    let mut trace: Vec<Record> = Vec::new();
+    let (mut trace, mut point): (Vec<Record>, _) = (Vec::new(), None);
     let result = prepared.as_ref().map_err(Failure::clone).and_then(|prepared| {
         guarded(|| {
             let solution = Solver::new(&*prepared.instance.objective, run.setting.rank)
@@ -60,6 +62,7 @@ pub(crate) fn execute(run: &Run, prepared: &Result<Prepared, Failure>, plan: &Pl
             if run.setting.problem.name == cost::PROBLEM {
                 fields.extend(cost::paper_values(run, prepared)?);
             }
+            point = plan.experiment.shows_matrices().then_some(solution.point);
             Ok(fields)
         })
     });
@@ -68,7 +71,7 @@ pub(crate) fn execute(run: &Run, prepared: &Result<Prepared, Failure>, plan: &Pl
             [("stop", stop.into()), ("apocalypse", false.into()), ("error", message.into())];
         fields.map(|(name, cell)| (name.to_owned(), cell)).into()
     });
-    Outcome { fields, trace }
+    Outcome { fields, trace, point }
 }
 
 /// Past the dense part, a trace keeps 250 iterates each time the iteration doubles, and the last.

@@ -12,6 +12,7 @@ use crate::driver::Record;
 pub struct Stop {
     iterations: Option<u64>,
     stationarity: f64,
+    relative: f64,
     f: Option<f64>,
     pub(crate) time: Option<Duration>,
 }
@@ -26,7 +27,7 @@ impl Default for Stop {
 impl Stop {
     /// No condition yet.
     pub fn never() -> Self {
-        Self { iterations: None, stationarity: 0.0, f: None, time: None }
+        Self { iterations: None, stationarity: 0.0, relative: 0.0, f: None, time: None }
     }
 
     /// Stop after this many iterations.
@@ -39,6 +40,13 @@ impl Stop {
     #[must_use]
     pub fn stationarity(self, threshold: f64) -> Self {
         Self { stationarity: threshold.max(0.0), ..self }
+    }
+
+    /// Stop once s(X) is at most this share of √(2|f|), which for least squares is the norm of the
+    /// residual. This suits noisy data, where rounding in f limits how far s(X) can fall.
+    #[must_use]
+    pub fn relative_stationarity(self, share: f64) -> Self {
+        Self { relative: share, ..self }
     }
 
     /// Stop once f(X) is at most this.
@@ -54,10 +62,11 @@ impl Stop {
     }
 
     pub(crate) fn reason(&self, at: &Record) -> Option<StopReason> {
+        let threshold = self.stationarity.max(self.relative * (2.0 * at.f.abs()).sqrt());
         if !(at.f.is_finite() && at.stationarity.is_finite()) {
             Some(StopReason::NotFinite)
-        } else if at.stationarity <= self.stationarity {
-            Some(StopReason::Stationarity { value: at.stationarity, threshold: self.stationarity })
+        } else if at.stationarity <= threshold {
+            Some(StopReason::Stationarity { value: at.stationarity, threshold })
         } else if let Some(threshold) = self.f.filter(|&threshold| at.f <= threshold) {
             Some(StopReason::Value { value: at.f, threshold })
         } else if let Some(limit) = self.iterations.filter(|&limit| at.iteration >= limit) {
@@ -123,7 +132,7 @@ impl fmt::Display for StopReason {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Stationarity { value, threshold } => {
-                write!(out, "stationarity {value:.2e} is at most {threshold:e}")
+                write!(out, "stationarity {value:.2e} is at most {threshold:.2e}")
             }
             Self::Value { value, threshold } => {
                 write!(out, "f = {value:.6e} is at most {threshold:e}")

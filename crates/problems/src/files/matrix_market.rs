@@ -3,27 +3,15 @@
 use std::path::Path;
 
 use lowrank_solver::Block;
+use rayon::prelude::*;
 
-use super::{FileError, read_text};
-use crate::matrix::{Matrix, SparseMatrix};
+use super::{Data, Fault, Grid, ReadOptions, check_shape, entries, expected};
+use crate::matrix::{Matrix, Triplet};
+use crate::memory::check_memory;
 
-/// Each row and column costs memory even if it is empty, so a header cannot claim more.
-const LONGEST_SIDE: usize = 100_000_000;
 const BANNER: &str = "%%MatrixMarket matrix coordinate real general";
-
-/// Reads a real, integer or pattern matrix, general, symmetric or skew-symmetric.
-///
-/// An `array` file gives a dense matrix, which may hold NaN. A `coordinate` file gives a sparse one
-/// that keeps the zeros listed in it; a cell may be repeated only with the same value.
-///
-/// # Errors
-/// With the line and the cause, if the file does not follow the format.
-pub fn read_matrix_market(path: &Path) -> Result<Matrix, FileError> {
-    parse(&read_text(path)?).map_err(|(line, message)| FileError::new(path, Some(line), message))
-}
-
-/// A line number and what is wrong there.
-type Fault = (usize, String);
+/// Bytes of entries that one thread parses at a time.
+const PIECE: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Symmetry {
@@ -54,16 +42,49 @@ struct Size {
     entries: usize,
 }
 
-fn parse(text: &str) -> Result<Matrix, Fault> {
-    let numbered = (1..).zip(text.lines().map(str::trim));
+/// An `array` file gives a dense matrix, which may hold NaN. A `coordinate` file gives a sparse one
+/// that keeps the zeros listed in it.
+pub(super) fn data(text: &str, options: &ReadOptions) -> Result<Data, Fault> {
+    let (header, size, body) = preamble(text)?;
+    let (matrix, format) = match header.coordinate {
+        true => (coordinate(body, &header, &size, options)?, "Matrix Market coordinates"),
+        false => (array(content(body, size.line + 1), &header, &size)?, "a Matrix Market array"),
+    };
+    let mirrored =
+        if header.symmetry == Symmetry::General { "" } else { ", mirrored at the diagonal" };
+    Ok(Data::numbered(matrix, 1, &format!("{format}{mirrored}")))
+}
+
+/// The listed entries, in their order.
+pub(super) fn grid(path: &Path, text: &str) -> Result<Grid, Fault> {
+    let (header, size, body) = preamble(text)?;
+    if !header.coordinate {
+        return Err((size.line, "an `array` lists no pairs; use `coordinate`".into()));
+    }
+    let mut grid = Grid::new(path, "Matrix Market coordinates", Some(false));
+    content(body, size.line + 1).for_each(|(line, text)| grid.push(line, text.split_whitespace()));
+    Ok(grid)
+}
+
+/// The lines that are neither blank nor comments, numbered from `first`.
+fn content(text: &str, first: usize) -> impl Iterator<Item = (usize, &str)> {
+    (first..)
+        .zip(text.lines().map(str::trim))
+        .filter(|(_, line)| !line.is_empty() && !line.starts_with('%'))
+}
+
+/// The header, the size, and the text after them.
+fn preamble(text: &str) -> Result<(Header, Size, &str), Fault> {
+    let mut used = 0;
+    let numbered =
+        (1..).zip(text.split_inclusive('\n').inspect(|line| used += line.len()).map(str::trim));
     let mut lines = numbered.filter(|(_, line)| !line.is_empty());
     let (first, banner) = lines.next().unwrap_or((1, ""));
     let header = parse_banner(banner).map_err(|message| (first, message))?;
-
-    let mut lines = lines.filter(|(_, line)| !line.starts_with('%'));
-    let (line, size) = lines.next().ok_or((first, "no size line follows the header".to_owned()))?;
+    let size = lines.find(|(_, line)| !line.starts_with('%'));
+    let (line, size) = size.ok_or((first, "no size line follows the header".to_owned()))?;
     let size = parse_size(line, size, &header).map_err(|message| (line, message))?;
-    if header.coordinate { coordinate(lines, &header, &size) } else { array(lines, &header, &size) }
+    Ok((header, size, &text[used..]))
 }
 
 fn parse_banner(line: &str) -> Result<Header, String> {
@@ -100,11 +121,7 @@ fn parse_size(line: usize, text: &str, header: &Header) -> Result<Size, String> 
         (true, _) => return Err(expected("the size as `rows columns entries`", text)),
         (false, _) => return Err(expected("the size as `rows columns`", text)),
     };
-    if rows.min(cols) == 0 || rows.max(cols) > LONGEST_SIDE {
-        return Err(format!(
-            "the size is {rows}×{cols}; each side must be from 1 to {LONGEST_SIDE}"
-        ));
-    }
+    check_shape(rows, cols)?;
     if header.symmetry != Symmetry::General && rows != cols {
         return Err(format!("a {rows}×{cols} matrix has no symmetry; declare it `general`"));
     }
@@ -113,6 +130,8 @@ fn parse_size(line: usize, text: &str, header: &Header) -> Result<Size, String> 
         Symmetry::Symmetric => rows.saturating_mul(rows + 1) / 2,
         Symmetry::Skew => rows.saturating_mul(rows - 1) / 2,
     });
+    check_memory(8.0 * (entries as f64 + rows as f64))
+        .map_err(|error| format!("{error}; check the size"))?;
     Ok(Size { line, rows, cols, entries })
 }
 
@@ -146,40 +165,94 @@ fn array<'a>(
     Ok(Matrix::Dense(matrix))
 }
 
-fn coordinate<'a>(
-    lines: impl Iterator<Item = (usize, &'a str)> + Clone,
+fn coordinate(
+    body: &str,
     header: &Header,
     size: &Size,
+    options: &ReadOptions,
 ) -> Result<Matrix, Fault> {
-    let with_mirror = |(i, j, value)| [Some((i, j, value)), header.symmetry.mirror(i, j, value)];
-    let mut triplets = Vec::new();
-    let mut listed = 0;
-    for (line, text) in lines.clone() {
-        let entry = parse_entry(text, header, size).map_err(|message| (line, message))?;
-        triplets.extend(with_mirror(entry).into_iter().flatten());
-        listed += 1;
+    let (mut pieces, mut rest) = (Vec::new(), body);
+    while !rest.is_empty() {
+        let newline = rest.bytes().skip(PIECE).position(|byte| byte == b'\n');
+        let piece;
+        (piece, rest) = rest.split_at(newline.map_or(rest.len(), |at| PIECE + at + 1));
+        pieces.push(piece);
     }
-    check_count(listed, size)?;
+    let parsed: Option<Vec<_>> =
+        pieces.par_iter().map(|piece| parse_piece(piece, header, size)).collect();
+    // Lines are counted only when there is a fault to place.
+    let numbered =
+        || content(body, size.line + 1).map(|(line, text)| (line, parse_entry(text, header, size)));
+    let Some(parsed) = parsed else {
+        return Err(numbered()
+            .find_map(|(line, entry)| Some((line, entry.err()?)))
+            .unwrap_or_default());
+    };
+    let (counts, parts): (Vec<usize>, Vec<_>) = parsed.into_iter().unzip();
+    check_count(counts.iter().sum(), size)?;
 
-    triplets.sort_unstable_by_key(|&(i, j, _)| (i, j));
-    triplets.dedup();
-    if let Some(&[(i, j, _), _]) =
-        triplets.windows(2).find(|p| (p[0].0, p[0].1) == (p[1].0, p[1].1))
-    {
-        let mut givers = lines.filter_map(|(line, text)| {
-            let entries = with_mirror(parse_entry(text, header, size).ok()?);
-            Some((line, entries.into_iter().flatten().find(|e| (e.0, e.1) == (i, j))?.2))
-        });
-        let (first_line, first) = givers.next().unwrap_or_default();
-        let (line, second) = givers.find(|&(_, value)| value != first).unwrap_or_default();
-        let cell = format!("row {}, column {}", i + 1, j + 1);
-        return Err((
-            line,
-            format!("{cell} is {second} here but {first} on line {first_line}; keep one"),
-        ));
+    let matrix = entries::assemble((size.rows, size.cols), &parts, options.duplicates).map_err(
+        |conflict| {
+            let line_of = |position| {
+                let copies =
+                    |(i, j, value)| 1 + usize::from(header.symmetry.mirror(i, j, value).is_some());
+                let mut lines = numbered()
+                    .flat_map(|(line, entry)| std::iter::repeat_n(line, entry.map_or(0, copies)));
+                lines.nth(position).unwrap_or(0)
+            };
+            let (i, j, _) = conflict.first.1;
+            let cell = format!("row {}, column {}", i + 1, j + 1);
+            (line_of(conflict.second.0), conflict.message(&cell, line_of(conflict.first.0)))
+        },
+    )?;
+    Ok(Matrix::Sparse(matrix))
+}
+
+/// How many entries are listed in some whole lines, and those entries with their mirror images.
+fn parse_piece(mut text: &str, header: &Header, size: &Size) -> Option<(usize, Vec<Triplet>)> {
+    let (mut listed, mut entries) = (0, Vec::with_capacity(text.len() / 16));
+    while !text.is_empty() {
+        let plain = plain_entry(text.as_bytes(), size)
+            .filter(|_| !header.pattern && header.symmetry != Symmetry::Skew);
+        let (entry, length) = match plain {
+            Some((entry, length)) => (Some(entry), length),
+            None => {
+                let line = text.split_inclusive('\n').next()?;
+                let entry =
+                    content(line, 0).next().map(|(_, line)| parse_entry(line, header, size));
+                (entry.transpose().ok()?, line.len())
+            }
+        };
+        if let Some((i, j, value)) = entry {
+            entries.push((i, j, value));
+            entries.extend(header.symmetry.mirror(i, j, value));
+            listed += 1;
+        }
+        text = &text[length..];
     }
-    let matrix = SparseMatrix::from_triplets((size.rows, size.cols), triplets);
-    matrix.map(Matrix::Sparse).map_err(|error| (size.line, error.to_string()))
+    Some((listed, entries))
+}
+
+/// The entry on a line that is exactly `row column value`, as nearly all are, and the line's length.
+#[inline]
+fn plain_entry(bytes: &[u8], size: &Size) -> Option<(Triplet, usize)> {
+    let mut at = 0;
+    let mut index = |count: usize| {
+        let (mut index, start) = (0usize, at);
+        while let digit @ b'0'..=b'9' = *bytes.get(at)? {
+            index = index.wrapping_mul(10).wrapping_add(usize::from(digit - b'0'));
+            at += 1;
+        }
+        let valid = at - start < 10 && bytes[at] == b' ' && (1..=count).contains(&index);
+        at += 1;
+        valid.then(|| index as u32 - 1)
+    };
+    let (i, j) = (index(size.rows)?, index(size.cols)?);
+    let (value, length): (f64, _) = fast_float2::parse_partial(&bytes[at..]).ok()?;
+    let ending = [&b"\n"[..], b"\r\n"]
+        .into_iter()
+        .find(|ending| bytes[at + length..].starts_with(ending))?;
+    value.is_finite().then_some(((i, j, value), at + length + ending.len()))
 }
 
 fn parse_entry(text: &str, header: &Header, size: &Size) -> Result<(u32, u32, f64), String> {
@@ -217,10 +290,4 @@ fn check_count(found: usize, size: &Size) -> Result<(), Fault> {
     let remedy = "correct the size, or restore the file if it was cut short";
     let counts = format!("this line promises {} entries, but {found} follow", size.entries);
     Err((size.line, format!("{counts}; {remedy}")))
-}
-
-fn expected(what: &str, found: &str) -> String {
-    let shown: String =
-        found.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("expected {what}, found `{shown}`")
 }

@@ -1,13 +1,25 @@
-//! Users' files.
+//! Users' files. `docs/data.md` describes what is read, and how.
 
+mod data;
+mod entries;
+mod grid;
+mod layout;
 mod matrix_market;
-mod text;
+mod npy;
+mod number;
+mod options;
+mod source;
+mod table;
+mod triplets;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use matrix_market::read_matrix_market;
-pub use text::read_text;
+pub use data::{Data, Ids};
+pub use grid::Grid;
+pub use npy::{read_npy, write_npy};
+pub use options::{Decimal, Duplicates, Layout, ReadOptions};
+pub use source::{Source, read_text};
 
 /// A file that cannot be used: which, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -35,4 +47,25 @@ impl fmt::Display for FileError {
             None => write!(out, "{}: {}", self.path.display(), self.message),
         }
     }
+}
+
+/// A line number, or 0 for none, and what is wrong there.
+type Fault = (usize, String);
+
+/// Each row and column costs memory even if it is empty, so a header cannot claim more.
+const LONGEST_SIDE: usize = 100_000_000;
+
+fn check_shape(rows: usize, cols: usize) -> Result<(), String> {
+    let valid = rows.min(cols) > 0 && rows.max(cols) <= LONGEST_SIDE;
+    valid.then_some(()).ok_or_else(|| {
+        format!("the size is {rows}×{cols}; each side must be from 1 to {LONGEST_SIDE}")
+    })
+}
+
+fn expected(what: &str, found: &str) -> String {
+    format!("expected {what}, found `{}`", excerpt(found))
+}
+
+fn excerpt(text: &str) -> String {
+    text.chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }

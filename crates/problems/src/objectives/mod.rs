@@ -3,6 +3,7 @@
 mod approximation;
 mod completion;
 mod loss;
+mod penalised;
 mod sensing;
 mod squares;
 mod sylvester;
@@ -11,6 +12,7 @@ mod weighted;
 pub use approximation::Approximation;
 pub use completion::Completion;
 pub use loss::Loss;
+pub use penalised::Penalised;
 pub use sensing::{Sensing, Term};
 pub use sylvester::Sylvester;
 pub use weighted::Weighted;

@@ -2,6 +2,7 @@
 
 mod apocalypses;
 mod conformance;
+mod files;
 mod generators;
 mod matrix_market;
 mod objectives;

@@ -1,11 +1,10 @@
 //! Matrix Market files, good and bad.
 
-use lowrank_problems::{FileError, Matrix, read_matrix_market};
+use lowrank_problems::Matrix;
+use lowrank_problems::files::FileError;
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Matrix, FileError> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, bytes).unwrap();
-    read_matrix_market(file.path())
+    crate::files::read("data.mtx", bytes, "{}").map(|data| data.matrix)
 }
 
 fn rows(bytes: impl AsRef<[u8]>) -> Vec<Vec<f64>> {
@@ -76,7 +75,7 @@ fn a_fault_names_its_line_and_cause() {
         (general("2 2 1|1 1 nan"), 3, "leave a missing entry out"),
         (general("2 2 3|1 2 1|2 2 5|1 2 4"), 5, "is 4 here but 1 on line 3"),
         (general("999999999999 2 0"), 2, "each side must be"),
-        (file("array real general", "90000000 90000000|1"), 2, "but 1 follow"),
+        (file("array real general", "90000000 90000000|1"), 2, "GB of memory"),
         (file("array real symmetric", "2 3"), 2, "no symmetry"),
         (file("coordinate real symmetric", "2 2 2|2 1 1|1 2 2"), 4, "on line 3"),
     ];
@@ -84,4 +83,15 @@ fn a_fault_names_its_line_and_cause() {
         let error = read(&text).unwrap_err();
         assert!(error.line == Some(line) && error.message.contains(cause), "{text}: {error}");
     }
+}
+
+#[test]
+fn a_file_of_many_pieces_is_read_whole_and_its_faults_are_placed() {
+    let entry = |e: usize| format!("{} {} {e}.5", e * 7 % 601 + 1, e % 499 + 1);
+    let body = (0..290_000).map(entry).collect::<Vec<_>>().join("|");
+    let text = file("coordinate real general", &format!("601 499 290000|{body}"));
+    let matrix = read(&text).unwrap().into_sparse().unwrap();
+    assert_eq!(matrix.values().len(), 290_000);
+    assert!(matrix.entries().all(|(i, j, x)| (i, j) == (x as usize * 7 % 601, x as usize % 499)));
+    assert_eq!(read(text.replace(" 250000.5", " oops")).unwrap_err().line, Some(250_003));
 }

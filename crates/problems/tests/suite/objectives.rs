@@ -1,8 +1,12 @@
 //! Every objective against its definition and its own derivatives.
 
 use lowrank_problems::instances::{self, Apocalypse, Planted, Spectrum};
-use lowrank_problems::{Approximation, Instance, Loss, Matrix, Random, Start, Sylvester};
-use lowrank_solver::{Block, Error, LowRank, Point, RfdrCg, Solver, Stop, check_gradient};
+use lowrank_problems::{
+    Approximation, Completion, Instance, Loss, Matrix, Penalised, Random, Start, Sylvester,
+};
+use lowrank_solver::{
+    Block, Error, LowRank, Objective, Point, RfdrCg, Solver, Stop, check_gradient,
+};
 
 use crate::{ALL, method, solve};
 
@@ -71,6 +75,16 @@ fn every_problem_passes_the_gradient_check() {
             check_gradient(&*instance.objective, &x).unwrap();
         }
     }
+}
+
+#[test]
+fn the_penalty_matches_its_definition_and_its_gradient() {
+    let f = Completion::new(planted(30, 20).observe(200, 0).unwrap());
+    let penalised = Penalised::new(&f, 2.0, 3.0).unwrap();
+    let x = Random::new(0).point(30, 20, &[4.0, 1.25]).unwrap();
+    let added = x.with_factors(|x| penalised.evaluate(x).value() - f.evaluate(x).value());
+    assert!((added - 2.0 * (2.0 + 0.25)).abs() < 1e-12);
+    check_gradient(&penalised, &x).unwrap();
 }
 
 #[test]

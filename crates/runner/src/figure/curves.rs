@@ -2,15 +2,16 @@
 
 use std::collections::HashMap;
 
-use super::heatmap::{Grid, Heatmap};
+use lowrank_solver::Record;
+
 use super::spec::{FigureSpec, GAP, Scale, Source};
 use super::style::Style;
 use crate::error::Result;
 use crate::report::labels;
 use crate::store::{Stored, Traces};
-use crate::table::{Cell, Row, distinct, group};
+use crate::table::{Row, distinct, group};
 
-const MOST_PANELS: usize = 36;
+pub(super) const MOST_PANELS: usize = 36;
 const MOST_SERIES: usize = 48;
 /// Repetitions are combined at no more than this many places along x.
 const MOST_PLACES: usize = 400;
@@ -62,7 +63,7 @@ pub(super) struct Spread {
 }
 
 impl Spread {
-    fn of(x: f64, mut values: Vec<f64>) -> Option<Self> {
+    pub(super) fn of(x: f64, mut values: Vec<f64>) -> Option<Self> {
         values.sort_by(f64::total_cmp);
         let (&low, &high) = (values.first()?, values.last()?);
         // The lower median is a value that some run had.
@@ -128,57 +129,38 @@ pub(super) fn collect(spec: &FigureSpec, stored: &Stored) -> Result<Figure> {
     })
 }
 
-/// A heat map: a panel for each series, and in it the median of `colour` for each x and y.
-pub(super) fn cells(spec: &FigureSpec, colour: &str, stored: &Stored) -> Result<Heatmap> {
-    let (data, rows) = (Data::load(spec, stored)?, spec.filter.rows(&stored.runs));
-    let (group_by, split_by) = grouping(spec, stored);
-    let apart: Vec<String> =
-        group_by.into_iter().chain(split_by).filter(|column| *column != spec.y[0]).collect();
-    let levels = |column: &str| {
-        let mut levels: Vec<f64> = rows.iter().filter_map(|row| row.number(column)).collect();
-        levels.sort_by(f64::total_cmp);
-        levels.dedup();
-        levels
-    };
-    let (xs, mut ys) = (levels(&spec.x), levels(&spec.y[0]));
-    ys.reverse();
-    let names =
-        |levels: &[f64]| levels.iter().map(|&level| Cell::Float(level).to_string()).collect();
-    let grid = |runs: &Vec<Row>| {
-        let mut cells = vec![Vec::new(); xs.len() * ys.len()];
-        for run in runs {
-            let place = |levels: &[f64], column: &str| {
-                levels.iter().position(|&l| Some(l) == run.number(column))
-            };
-            if let Some((i, j)) = place(&ys, &spec.y[0]).zip(place(&xs, &spec.x)) {
-                cells[i * xs.len() + j]
-                    .extend(data.values(run, colour).into_iter().filter(|x| x.is_finite()));
-            }
-        }
-        let values = cells
-            .into_iter()
-            .map(|all| Spread::of(0.0, all).map_or(f64::NAN, |s| s.median))
-            .collect();
-        Grid {
-            title: labels::describe(&runs[0], &apart),
-            columns: names(&xs),
-            rows: names(&ys),
-            values,
+pub(super) fn of_trace(method: &str, trace: &[Record]) -> Figure {
+    let panel = |column: &str, scale, value: fn(&Record) -> f64| {
+        let quantity =
+            |column, scale| Quantity { label: labels::axis(column).into(), scale, range: None };
+        let finite = trace.iter().filter(|at| value(at).is_finite());
+        let points =
+            finite.filter_map(|at| Spread::of(at.iteration as f64, vec![value(at)])).collect();
+        let curves = vec![Curve { series: 0, points, marks: Vec::new() }];
+        Panel {
+            title: String::new(),
+            x: quantity("iteration", Some(Scale::Linear)),
+            y: quantity(column, scale),
+            curves,
         }
     };
-    let repeated = rows.iter().any(|row| row.number("repetition") != Some(0.0));
-    Ok(Heatmap {
-        title: spec.title.clone(),
-        x_label: labels::axis(&spec.x).into(),
-        y_label: labels::axis(&spec.y[0]).into(),
-        colour: data.quantity(colour, spec.colour_scale, None),
-        grids: group(rows.iter().copied(), &apart).iter().take(MOST_PANELS).map(grid).collect(),
-        note: repeated.then(|| "Each cell is the median over runs.".into()),
-    })
+    Figure {
+        title: None,
+        series: vec![Series { label: labels::method(method), style: Style::of_method(method, 0) }],
+        panels: vec![
+            panel("f", None, |at| at.f),
+            panel("stationarity", Some(Scale::Log), |at| at.stationarity),
+            panel("rank", Some(Scale::Linear), |at| at.rank as f64),
+        ],
+        panels_per_row: 3,
+        mark: None,
+        discrete: false,
+        notes: Vec::new(),
+    }
 }
 
 /// The columns that tell series apart, and panels. By default nothing that was swept is averaged.
-fn grouping(spec: &FigureSpec, stored: &Stored) -> (Vec<String>, Vec<String>) {
+pub(super) fn grouping(spec: &FigureSpec, stored: &Stored) -> (Vec<String>, Vec<String>) {
     let declared = || spec.group.iter().chain(&spec.split).flatten();
     let is_free = |column: &String| *column != spec.x && !declared().any(|name| name == column);
     let of_methods = ["method".to_owned()].into_iter().chain(stored.swept_method_parameters());
@@ -206,7 +188,7 @@ fn series(members: &[Vec<Row>], group_by: &[String]) -> Vec<Series> {
     members.iter().enumerate().map(one).collect()
 }
 
-struct Data<'a> {
+pub(super) struct Data<'a> {
     spec: &'a FigureSpec,
     traces: Traces,
     /// For each instance, the least f that any of its runs reached.
@@ -215,7 +197,7 @@ struct Data<'a> {
 }
 
 impl<'a> Data<'a> {
-    fn load(spec: &'a FigureSpec, stored: &Stored) -> Result<Self> {
+    pub(super) fn load(spec: &'a FigureSpec, stored: &Stored) -> Result<Self> {
         let named = spec.y.iter().chain([&spec.x]).chain(&spec.mark);
         let wanted: Vec<&str> = named.map(|name| if name == GAP { "f" } else { name }).collect();
         let traces =
@@ -236,7 +218,12 @@ impl<'a> Data<'a> {
         })
     }
 
-    fn quantity(&self, column: &str, scale: Option<Scale>, range: Option<[f64; 2]>) -> Quantity {
+    pub(super) fn quantity(
+        &self,
+        column: &str,
+        scale: Option<Scale>,
+        range: Option<[f64; 2]>,
+    ) -> Quantity {
         let label = match column {
             GAP if self.minimum_known => "f − f*",
             GAP => "f − least f of any run",
@@ -251,11 +238,11 @@ impl<'a> Data<'a> {
     }
 
     /// The values of `column` for one run: one, or one for each iterate.
-    fn values(&self, run: &Row, column: &str) -> Vec<f64> {
+    pub(super) fn values(&self, run: &Row, column: &str) -> Vec<f64> {
         if column != GAP {
             return match self.spec.from {
                 Source::Runs => vec![run.number(column).unwrap_or(f64::NAN)],
-                Source::Traces => {
+                _ => {
                     let id = run.number("run").unwrap_or(f64::NAN) as u64;
                     self.traces.of(id, column).unwrap_or_default().to_vec()
                 }
@@ -288,10 +275,8 @@ impl<'a> Data<'a> {
         let paths: Vec<Vec<(f64, f64)>> = paths.filter(|path: &Vec<_>| !path.is_empty()).collect();
         let points = match (self.spec.from, &paths[..]) {
             (Source::Runs, _) => combine_points(paths.concat()),
-            (Source::Traces, [only]) => {
-                only.iter().filter_map(|&(x, y)| Spread::of(x, vec![y])).collect()
-            }
-            (Source::Traces, _) => combine_paths(paths),
+            (_, [only]) => only.iter().filter_map(|&(x, y)| Spread::of(x, vec![y])).collect(),
+            _ => combine_paths(paths),
         };
         let marks = match (&self.spec.mark, runs) {
             (Some(column), [only]) => {

@@ -7,7 +7,6 @@ use super::scene::{Colour, Scene, Shape, text_width};
 
 const PANEL: (f64, f64) = (270.0, 235.0);
 const BAR: f64 = 84.0;
-const MISSING: Colour = [255, 255, 255];
 /// Five stops of viridis (van der Walt and Smith), which keeps its order in grey and for readers
 /// with colour blindness.
 const STOPS: [Colour; 5] =
@@ -84,14 +83,21 @@ fn panel(scene: &mut Scene, edge: f64, map: &Heatmap, grid: &Grid, axis: &Axis) 
     let (top, bottom) = (scene.height + LINE_HEIGHT + 4.0, scene.height + PANEL.1 - 40.0);
     let x = |column: f64| left + (right - left) * column / grid.columns.len() as f64;
     let y = |row: f64| top + (bottom - top) * row / grid.rows.len() as f64;
-    for (i, values) in grid.values.chunks(grid.columns.len().max(1)).enumerate() {
-        let colour =
-            |value: &f64| if value.is_finite() { shade(axis.place(*value)) } else { MISSING };
-        let (colours, mut first): (Vec<Colour>, _) = (values.iter().map(colour).collect(), 0.0);
+    // Neighbours of one shade along the longer side become one rectangle.
+    let (rows, columns) = (grid.rows.len(), grid.columns.len());
+    let cell = |line, along| if rows > columns { (along, line) } else { (line, along) };
+    for line in 0..rows.min(columns) {
+        let values = (0..rows.max(columns))
+            .map(|along| cell(line, along))
+            .map(|(i, j)| grid.values[i * columns + j]);
+        let colours: Vec<_> =
+            values.map(|value| value.is_finite().then(|| shade(axis.place(value)))).collect();
+        let mut first = 0;
         for run in colours.chunk_by(|a, b| a == b) {
-            let last = first + run.len() as f64;
-            rectangle(scene, (x(first), y(i as f64)), (x(last), y(i as f64 + 1.0)), run[0]);
-            first = last;
+            let [from, to] = [cell(line, first), cell(line + 1, first + run.len())]
+                .map(|(i, j)| (x(j as f64), y(i as f64)));
+            run[0].into_iter().for_each(|colour| rectangle(scene, from, to, colour));
+            first += run.len();
         }
     }
     scene.line(

@@ -39,6 +39,8 @@ pub(super) enum Source {
     Traces,
     /// A point for each run.
     Runs,
+    /// A heat map of the data and of each solution. `x`, `y` and `colour` are then just labels.
+    Matrices,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
@@ -59,8 +61,15 @@ impl FigureSpec {
         }
     }
 
+    pub(crate) fn shows_matrices(&self) -> bool {
+        self.from == Source::Matrices
+    }
+
     /// `runs` are the columns of `runs.csv`.
     pub(crate) fn check(&self, runs: &[String]) -> Result<(), Invalid> {
+        if self.shows_matrices() {
+            return self.filter.check(runs);
+        }
         let traces: Vec<String> = trace_columns().into_iter().map(String::from).collect();
         let (own, other) =
             if self.from == Source::Runs { (runs, "traces") } else { (&traces[..], "runs") };

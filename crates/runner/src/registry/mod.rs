@@ -7,11 +7,14 @@ mod problems;
 use std::path::Path;
 use std::sync::Arc;
 
-use lowrank_problems::{Instance, Matrix, read_matrix_market};
+use lowrank_problems::files::{Data, ReadOptions};
+use lowrank_problems::{Instance, Matrix};
 use lowrank_solver::Method;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_yaml::Value;
+
+pub(crate) use problems::LossName;
 
 use crate::table::{Cell, Fields};
 use crate::yaml::{self, Invalid};
@@ -126,6 +129,8 @@ pub struct Family {
     pub(crate) default_rank: Option<usize>,
     /// The rank of the problem's own start, if it does not follow the bound.
     pub(crate) start_rank: usize,
+    /// Matrices to show beside the solutions, by name.
+    pub(crate) pictures: Vec<(&'static str, Matrix)>,
 }
 
 impl Family {
@@ -135,7 +140,7 @@ impl Family {
         generate: impl Fn(usize, u64) -> Result<Instance, Invalid> + Send + Sync + 'static,
     ) -> Self {
         let (generate, check) = (Box::new(generate), Box::new(|_| Ok(0.0)));
-        Self { shape, generate, check, default_rank: None, start_rank: 0 }
+        Self { shape, generate, check, default_rank: None, start_rank: 0, pictures: Vec::new() }
     }
 
     /// The same instance for every rank and seed. If it starts at a given matrix, the rank of that
@@ -168,6 +173,7 @@ impl Family {
 /// The files beside an experiment file.
 pub struct Files<'a> {
     pub(crate) folder: &'a Path,
+    pub(crate) read: &'a ReadOptions,
 }
 
 impl Files<'_> {
@@ -176,9 +182,16 @@ impl Files<'_> {
     /// # Errors
     /// If the file is missing or malformed.
     pub fn matrix(&self, path: &str) -> Result<Matrix, Invalid> {
+        self.data(path).map(|data| data.matrix)
+    }
+
+    pub(crate) fn data(&self, path: &str) -> Result<Data, Invalid> {
         let path = self.folder.join(path);
-        read_matrix_market(&path).map_err(|error| match self.similar(&path) {
+        crate::data::read(&path, self.read).map_err(|error| match self.similar(&path) {
             Some(name) => Invalid::new(format!("{error}; did you mean `{name}`?")),
+            None if error.message.contains("`--") => Invalid::new(format!(
+                "{error} (here, write `--key value` as `read: {{key: value}}`)"
+            )),
             None => Invalid::new(error),
         })
     }

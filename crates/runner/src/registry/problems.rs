@@ -1,7 +1,8 @@
 //! The built-in problems, and their parameters in YAML.
 
+use lowrank_problems::files::Data;
 use lowrank_problems::instances::{self, Apocalypse, Planted, Spectrum, check_min_weight};
-use lowrank_problems::{Instance, Loss, Start};
+use lowrank_problems::{Instance, Loss, Matrix, Start, Truth};
 use serde::{Deserialize, Serialize};
 
 use super::{Family, Files, Nothing, Registry};
@@ -70,6 +71,11 @@ fn dense((rows, cols): (usize, usize)) -> f64 {
     4.0 * rows as f64 * cols as f64
 }
 
+/// The matrix in another file, with its ids in the order of `like`.
+fn beside(files: &Files, path: &str, like: &Data) -> Result<Matrix, Invalid> {
+    crate::data::arranged(files.data(path)?, like).map_err(Invalid::new)
+}
+
 /// Refuses every key that was given but is not one of `allowed`.
 pub(super) fn only(parameters: &impl Serialize, allowed: &[&str]) -> Result<(), Invalid> {
     let given = serde_yaml::to_value(parameters).map_err(Invalid::new)?;
@@ -89,14 +95,17 @@ planted_parameters!(Wlra { target: String, weights: String, min_weight: f64 });
 fn wlra(p: Wlra, files: &Files) -> Result<Family, Invalid> {
     if let Some(target) = &p.target {
         only(&p, &["target", "weights"])?;
-        let target = files.matrix(target).map_err(|e| e.at("target"))?;
-        let weights = p.weights.map(|path| files.matrix(&path).map_err(|e| e.at("weights")));
-        let instance = instances::wlra(target, weights.transpose()?).map_err(|error| match error {
-            lowrank_solver::Error::NotFinite(_) => {
-                Invalid::new(format!("{error}; put 0 there and give it the weight 0")).at("target")
-            }
-            _ => Invalid::new(error).at("weights"),
-        });
+        let target = files.data(target).map_err(|e| e.at("target"))?;
+        let weights =
+            p.weights.map(|path| beside(files, &path, &target).map_err(|e| e.at("weights")));
+        let instance =
+            instances::wlra(target.matrix, weights.transpose()?).map_err(|error| match error {
+                lowrank_solver::Error::NotFinite(_) => {
+                    Invalid::new(format!("{error}; put 0 there and give it the weight 0"))
+                        .at("target")
+                }
+                _ => Invalid::new(error).at("weights"),
+            });
         return Ok(Family::fixed(instance?));
     }
     if p.weights.is_some() {
@@ -111,6 +120,7 @@ fn wlra(p: Wlra, files: &Files) -> Result<Family, Invalid> {
 
 planted_parameters!(Completion {
     data: String,
+    truth: String,
     entries: usize,
     fraction: f64,
     oversampling: f64,
@@ -118,7 +128,7 @@ planted_parameters!(Completion {
     threshold: f64
 });
 
-#[derive(Clone, Copy, Default, Deserialize, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, Deserialize, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum LossName {
     #[default]
@@ -140,15 +150,11 @@ impl LossName {
 fn completion(p: Completion, files: &Files) -> Result<Family, Invalid> {
     let loss = p.loss.unwrap_or_default().with(p.threshold)?;
     if let Some(data) = &p.data {
-        only(&p, &["data", "loss", "threshold"])?;
-        let objective = files.matrix(data).and_then(|matrix| {
-            let f = lowrank_problems::Completion::new(matrix.into_sparse()?);
-            f.with_loss(loss).map_err(Invalid::new)
-        });
-        return Ok(Family::fixed(Instance::new(
-            objective.map_err(|e| e.at("data"))?,
-            Start::Spectral,
-        )));
+        only(&p, &["data", "truth", "loss", "threshold"])?;
+        return given_completion(files, data, p.truth.as_deref(), loss);
+    }
+    if p.truth.is_some() {
+        return Err(Invalid::new("a `truth` file needs a `data` file").at("truth"));
     }
     let hidden = p.hidden("give a file as `data`, or `rows` and `cols` to generate one")?;
     let cells = hidden.shape.0 as f64 * hidden.shape.1 as f64;
@@ -174,6 +180,33 @@ fn completion(p: Completion, files: &Files) -> Result<Family, Invalid> {
     let generate =
         move |rank, seed| Ok(hidden.planted(rank)?.completion(count(rank)?, loss, rank, seed)?);
     Ok(Family::generated(hidden.shape, generate).check(move |rank| Ok(3.5 * count(rank)? as f64)))
+}
+
+fn given_completion(
+    files: &Files,
+    data: &str,
+    truth: Option<&str>,
+    loss: Loss,
+) -> Result<Family, Invalid> {
+    let data = files.data(data).map_err(|e| e.at("data"))?;
+    let truth =
+        truth.map(|path| beside(files, path, &data)).transpose().map_err(|e| e.at("truth"))?;
+    let blame = |key| move |error| Invalid::new(error).at(key);
+    let observed = data.matrix.into_sparse().map_err(blame("data"))?;
+    let f = lowrank_problems::Completion::new(observed.clone())
+        .with_loss(loss)
+        .map_err(blame("data"))?;
+    let mut instance = Instance::new(f, Start::Spectral);
+    instance.truth = truth
+        .clone()
+        .map(|truth| Truth::unseen(truth, &observed))
+        .transpose()
+        .map_err(blame("truth"))?;
+    let pictures = truth
+        .map(|truth| ("truth", truth))
+        .into_iter()
+        .chain([("observed", Matrix::Sparse(observed))]);
+    Ok(Family { pictures: pictures.collect(), ..Family::fixed(instance) })
 }
 
 planted_parameters!(Sensing { oversampling: f64, terms: usize });

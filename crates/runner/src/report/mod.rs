@@ -129,8 +129,16 @@ fn check_each<T>(
     })
 }
 
-/// Refuses a cost table of runs that the paper's table does not speak of.
+/// Refuses tables and figures that these runs do not suit.
 pub(crate) fn check_runs(plan: &Plan) -> Result<(), Invalid> {
+    let problem = &plan.settings[0].problem;
+    let one_problem =
+        plan.settings.iter().all(|setting| std::sync::Arc::ptr_eq(&setting.problem, problem));
+    let cells = problem.built.shape.0.saturating_mul(problem.built.shape.1);
+    if plan.experiment.shows_matrices() && !(one_problem && cells <= 250_000 && plan.len() <= 12) {
+        let limits = "`from: matrices` can show one problem of at most 250,000 cells, and 12 runs";
+        return Err(Invalid::new(limits).at("figures"));
+    }
     let Some(index) = plan.experiment.tables.iter().position(|table| table.kind == Kind::Cost)
     else {
         return Ok(());

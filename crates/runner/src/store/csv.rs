@@ -12,6 +12,15 @@ use crate::table::{Cell, Table};
 /// apostrophe in front, as does text that starts with one.
 const GUARDED: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
 
+pub(crate) fn guard(text: &str) -> String {
+    let is_formula = text.starts_with(GUARDED) && !text.parse().is_ok_and(f64::is_finite);
+    if is_formula { format!("'{text}") } else { text.into() }
+}
+
+pub(crate) fn unguard(text: &str) -> &str {
+    text.strip_prefix('\'').unwrap_or(text)
+}
+
 pub(crate) fn to_csv(table: &Table, out: &mut impl Write) -> Result<(), Cause> {
     let column = |(index, name): (usize, &String)| {
         let cells = || table.cells.iter().map(|row| &row[index]);
@@ -29,7 +38,7 @@ pub(crate) fn to_csv(table: &Table, out: &mut impl Write) -> Result<(), Cause> {
 fn text(cell: &Cell) -> Option<String> {
     match cell {
         Cell::Empty => None,
-        Cell::Text(text) if text.starts_with(GUARDED) => Some(format!("'{text}")),
+        Cell::Text(text) => Some(guard(text)),
         cell => Some(cell.to_string()),
     }
 }
@@ -52,5 +61,5 @@ fn parse(text: &str) -> Cell {
     let typed = (text.parse().map(Cell::Int).ok())
         .or_else(|| text.parse().map(Cell::Float).ok())
         .or_else(|| text.parse().map(Cell::Bool).ok());
-    typed.unwrap_or_else(|| text.strip_prefix('\'').unwrap_or(text).into())
+    typed.unwrap_or_else(|| unguard(text).into())
 }

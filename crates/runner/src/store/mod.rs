@@ -6,9 +6,11 @@ mod traces;
 
 use std::path::{Path, PathBuf};
 
+use lowrank_problems::files::read_npy;
+use lowrank_solver::Block;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use csv::to_csv;
+pub(crate) use csv::{guard, to_csv, unguard};
 pub(crate) use staging::Staging;
 pub(crate) use traces::{Traces, trace_columns};
 
@@ -53,6 +55,16 @@ pub(crate) fn save(folder: &Path, plan: &Plan, outcomes: &[Outcome]) -> Result<(
     let mut staging = Staging::new(folder)?;
     staging.write(RUNS, |file| to_csv(&runs, file))?;
     staging.write(TRACES, |file| traces::write(outcomes, file))?;
+    if plan.experiment.shows_matrices() {
+        for (name, matrix) in &plan.settings[0].problem.built.pictures {
+            staging.put_block(&format!("{name}.npy"), &matrix.clone().filled_with(f64::NAN))?;
+        }
+        for (id, point) in
+            outcomes.iter().enumerate().filter_map(|(id, o)| Some((id, o.point.as_ref()?)))
+        {
+            staging.put_block(&format!("run-{id}.npy"), &point.to_dense())?;
+        }
+    }
     staging.put(MANIFEST, serde_json::to_string_pretty(&manifest).unwrap_or_default() + "\n")?;
     staging.commit()
 }
@@ -93,6 +105,12 @@ impl Stored {
     pub(crate) fn traces(&self, columns: &[&str]) -> Result<Traces> {
         let path = self.folder.join(TRACES);
         Traces::read(&path, columns).map_err(|error| unreadable(&path, error))
+    }
+
+    /// A stored matrix, if there is one of this name.
+    pub(crate) fn matrix(&self, name: &str) -> Result<Option<Block>> {
+        let path = self.folder.join(format!("{name}.npy"));
+        Ok(path.exists().then(|| read_npy(&path)).transpose()?)
     }
 
     /// The parameters in which two runs of the same method differ.

@@ -4,6 +4,9 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use lowrank_problems::files::write_npy;
+use lowrank_solver::Block;
+
 use super::Cause;
 use crate::error::{Error, Result};
 
@@ -18,6 +21,16 @@ impl Staging {
     pub(crate) fn new(folder: &Path) -> Result<Self> {
         fs::create_dir_all(folder).map_err(|error| Error::writing(folder, error))?;
         Ok(Self { folder: folder.into(), files: Vec::new() })
+    }
+
+    /// Better to learn before a long computation that its results cannot be saved. Leaves no trace.
+    pub(crate) fn check_writable(folder: &Path) -> Result<()> {
+        let existed = folder.exists();
+        Self::new(folder)?.put("probe", "")?;
+        if !existed {
+            let _ = fs::remove_dir(folder);
+        }
+        Ok(())
     }
 
     pub(crate) fn write(
@@ -38,6 +51,12 @@ impl Staging {
 
     pub(crate) fn put(&mut self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {
         self.write(name, |file| Ok(file.write_all(bytes.as_ref())?))
+    }
+
+    /// A matrix as a NumPy array.
+    pub(crate) fn put_block(&mut self, name: &str, block: &Block) -> Result<()> {
+        let values = (0..block.rows()).flat_map(|i| block.row(i)).copied();
+        self.write(name, |file| Ok(write_npy(file, &[block.rows(), block.cols()], values)?))
     }
 
     pub(crate) fn commit(mut self) -> Result<()> {

@@ -24,6 +24,8 @@ fn each_fault_names_its_line_and_remedy() {
         ("beta: 0.5", "betta: 0.5", 10, "did you mean `beta`?"),
         ("beta: 0.5", "beta: [0.5, 1]", 10, "beta is 1, but it must be above 0 and below 1"),
         ("beta: 0.5", "beta: half", 10, "expected a number"),
+        ("beta: 0.5", "alpha: exakt", 10, "did you mean `exact`?"),
+        ("target: a.mtx", "target: three.csv", 4, "`read: {key: value}`"),
         ("beta: 0.5", "beta: []", 10, "at least one value"),
         ("beta: 0.5", "delta: .nan", 10, "positive and finite"),
         ("name: rfd\n", "{name: rfd, delta: 1}\n", 8, "unknown key `delta`"),
@@ -55,6 +57,7 @@ fn each_fault_names_its_line_and_remedy() {
     folder.write("a.mtx", array(3, 3, "3 0 0 0 2 0 0 0 1"));
     folder.write("wide.mtx", array(3, 4, "1 0 0 0 0 0 0 0 0 0 0 0"));
     folder.write("cut.mtx", array(3, 3, "1 2"));
+    folder.write("three.csv", "1,1,5\n2,2,3\n");
     folder.succeed("check good.yaml");
     for (from, to, line, remedy) in cases {
         folder.write("bad.yaml", GOOD.replace(from, to));

@@ -79,13 +79,37 @@ fn users_text_stays_text() {
 
 #[test]
 fn every_shipped_experiment_is_valid() {
-    let shipped = concat!(env!("CARGO_MANIFEST_DIR"), "/../../experiments");
-    let folder = Folder::new();
-    for entry in std::fs::read_dir(shipped).unwrap() {
-        let path = entry.unwrap().path();
-        if path.extension().is_some_and(|extension| extension == "yaml") {
-            std::fs::copy(path, folder.path("one.yaml")).unwrap();
-            folder.succeed("check one.yaml");
-        }
-    }
+    let shipped =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../experiments")).unwrap();
+    let mut check = std::process::Command::new(env!("CARGO_BIN_EXE_lowrank"));
+    let output =
+        check.arg("check").args(shipped.map(|entry| entry.unwrap().path())).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
+#[test]
+fn the_manuals_example_is_valid() {
+    let manual = include_str!("../../../../docs/experiments.md");
+    let example = manual.split("```yaml").nth(1).unwrap().split("```").next().unwrap();
+    assert!(Folder::with(example).succeed("check demo.yaml").stdout.contains("18 runs"));
+}
+
+#[test]
+fn heat_maps_show_runs_and_matrices() {
+    let folder = Folder::with(
+        "problem: {kind: completion, data: seen.csv, truth: all.csv}\nrank: [1, 2]\nmethods: {name: rfdr, delta: [1, 2]}\n\
+         figures:\n- {name: runs, from: runs, x: rank_bound, y: delta, colour: iterations}\n\
+         - {name: cells, from: matrices, x: hour, y: day}",
+    );
+    folder.write("seen.csv", "day,a,b,c\nx,1,2,4\ny,2,4,8\nz,3,6,\n");
+    folder.write("all.csv", "day,c,b,a\nz,12,6,3\nx,4,2,1\ny,8,4,2\n");
+    folder.succeed("run demo.yaml");
+    assert!(number(&folder.runs("results")[0], "recovery_error") < 1e-9);
+    let cells = folder.read("results/demo/cells.svg");
+    assert!(
+        ["truth", "observed", "recovered by RFDR, Δ = 2, r = 1"]
+            .iter()
+            .all(|title| cells.contains(title))
+    );
+    assert!(folder.read("results/demo/runs.svg").contains("threshold Δ"));
 }

@@ -1,0 +1,177 @@
+//! Lines that each hold a row of the matrix, with optional labels above and beside.
+
+use std::collections::HashMap;
+
+use lowrank_solver::Block;
+
+use super::data::canonical;
+use super::grid::{Grid, Record};
+use super::layout::Survey;
+use super::number::{Numbers, is_missing, read};
+use super::{Data, Decimal, Fault, Ids, ReadOptions, excerpt};
+use crate::matrix::Matrix;
+
+/// Corners that announce a column of labels.
+const LABEL_TITLES: [&str; 10] =
+    ["", "id", "index", "row", "rownames", "name", "label", "year", "day", "date"];
+
+/// The whole numbers in `cells`, if there are several and they rise.
+fn rising<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Vec<i64>> {
+    let numbers: Vec<i64> = cells.map(|text| text.parse().ok()).collect::<Option<_>>()?;
+    (numbers.len() > 2 && numbers.is_sorted_by(|a, b| a < b)).then_some(numbers)
+}
+
+fn counts_from(cells: Option<Vec<i64>>, firsts: &[i64]) -> bool {
+    cells.is_some_and(|n| {
+        firsts.contains(&n[0]) && n[n.len() - 1].checked_sub(n[0]) == Some(n.len() as i64 - 1)
+    })
+}
+
+fn has_header(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<bool, Fault> {
+    let first = grid.record(0);
+    let after_corner = || rising(first.fields().take(grid.width).skip(1));
+    let undecided = || {
+        let remedy = "decide with `--header yes` or `--header no`";
+        Err((
+            first.line,
+            format!("this line of rising whole numbers could be labels or data; {remedy}"),
+        ))
+    };
+    if let Some(known) = grid.header.or(options.header) {
+        Ok(known)
+    } else if survey.word_above_numbers
+        || (grid.len() > 1 && first.len + 1 == grid.record(1).len && !survey.numeric[0])
+    {
+        Ok(true)
+    } else if first.get(0).is_empty() {
+        Ok(!survey.numeric[0] || counts_from(after_corner(), &[0, 1]))
+    } else if !survey.numeric[0] && after_corner().is_some() {
+        // Years or hours, if the rows below do not look the same or the corner is a title.
+        let titled = LABEL_TITLES.contains(&first.get(0).to_lowercase().as_str());
+        let fractional = |text: &str| read(text).is_some_and(|x| x.fract() != 0.0);
+        let unlike = grid.from(1).take(100).any(|record| record.fields().skip(1).any(fractional));
+        if titled || unlike { Ok(true) } else { undecided() }
+    } else if counts_from(rising(first.fields().take(grid.width)), &[0]) {
+        undecided()
+    } else {
+        Ok(false)
+    }
+}
+
+fn has_labels(
+    grid: &Grid,
+    survey: &Survey,
+    header: bool,
+    options: &ReadOptions,
+) -> Result<bool, Fault> {
+    if let Some(known) = options.labels {
+        return Ok(known);
+    }
+    if !survey.numeric[0] || !header {
+        return Ok(!survey.numeric[0]);
+    }
+    let first = grid.record(0);
+    let corner_differs = read(first.get(0)).is_none() && read(first.get(1)).is_some();
+    if corner_differs
+        || first.len < grid.width
+        || LABEL_TITLES.contains(&first.get(0).to_lowercase().as_str())
+    {
+        return Ok(true);
+    }
+    match rising(grid.from(1).filter(|record| record.used() > 0).map(|record| record.get(0))) {
+        None => Ok(false),
+        Some(_) => {
+            let remedy = "decide with `--labels yes` or `--labels no`";
+            Err((
+                first.line,
+                format!(
+                    "the rising whole numbers under `{}` could be labels or data; {remedy}",
+                    excerpt(first.get(0))
+                ),
+            ))
+        }
+    }
+}
+
+pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<Data, Fault> {
+    let header = has_header(grid, survey, options)?;
+    let labels = has_labels(grid, survey, header, options)?;
+    let (first, skip) = (grid.record(0), usize::from(labels));
+    // Without labels, an empty line of separators is a row with nothing observed.
+    let body: Vec<Record> =
+        grid.from(usize::from(header)).filter(|record| !labels || record.used() > 0).collect();
+    if body.is_empty() {
+        return Err((first.line, "there is no row below this line".into()));
+    }
+    if let Some(short) = body.iter().find(|record| record.len < grid.width) {
+        let full =
+            grid.from(0).find(|record| record.used() == grid.width).map_or(0, |record| record.line);
+        let counts =
+            format!("this line has {} fields, but line {full} has {}", short.len, grid.width);
+        return Err((
+            short.line,
+            format!("{counts}; write a missing cell as an empty field or NA"),
+        ));
+    }
+
+    let cells =
+        body.iter().flat_map(|record| record.fields().skip(skip).map(|text| (record.line, text)));
+    let numbers = Numbers::new(
+        cells.filter(|(_, text)| !is_missing(text, options)),
+        &grid.separator,
+        options,
+    )?;
+    let mut matrix = Block::zeros(body.len(), grid.width - skip);
+    for (i, record) in body.iter().enumerate() {
+        for (column, x) in (skip..).zip(matrix.row_mut(i)) {
+            *x = numbers.value(record.get(column), record.line, column)?.unwrap_or(f64::NAN);
+        }
+    }
+
+    // R leaves out the corner.
+    let corner = usize::from(labels && first.len >= grid.width);
+    let rows = match labels {
+        true => named("row", body.iter().map(|record| (record.line, record.get(0))))?,
+        false => Ids::Numbered { first: 1, count: matrix.rows() },
+    };
+    let cols = match header {
+        true => named("column", (0..matrix.cols()).map(|j| (first.line, first.get(j + corner))))?,
+        false => Ids::Numbered { first: 1, count: matrix.cols() },
+    };
+    let understood = format!(
+        "{}: a table with {} and {}{}",
+        grid.format,
+        if labels { "row labels in its first column" } else { "rows numbered from 1" },
+        if header {
+            format!("column labels on line {}", first.line)
+        } else {
+            "columns numbered from 1".into()
+        },
+        if numbers.decimal == Decimal::Comma { ", with decimal commas" } else { "" },
+    );
+    let title = if header && corner == 1 { first.get(0).to_owned() } else { String::new() };
+    Ok(Data {
+        matrix: Matrix::Dense(matrix),
+        rows,
+        cols,
+        titles: [title, String::new()],
+        understood,
+    })
+}
+
+fn named<'a>(what: &str, labels: impl Iterator<Item = (usize, &'a str)>) -> Result<Ids, Fault> {
+    let mut seen = HashMap::new();
+    let distinct = |(line, label): (usize, &'a str)| match seen.insert(canonical(label), line) {
+        None => Ok(canonical(label).to_owned()),
+        Some(earlier) => {
+            let cause = format!("the {what} label `{}` is also on line {earlier}", excerpt(label));
+            Err((
+                line,
+                format!(
+                    "{cause}; make the labels distinct, or pass `--layout triplets` if each line is one entry"
+                ),
+            ))
+        }
+    };
+    labels.map(distinct).collect::<Result<_, _>>().map(Ids::Named)
+}
