@@ -15,6 +15,7 @@
 //! # Ok::<(), lowrank_solver::Error>(())
 //! ```
 
+mod compress;
 pub mod files;
 mod instance;
 pub mod instances;

@@ -1,7 +1,8 @@
 //! Data matrices, dense and sparse.
 
 use lowrank_solver::{Block, Error, Operator, Pattern, Sparse};
-use rayon::prelude::*;
+
+use crate::compress::compress;
 
 /// A matrix as a file holds it.
 #[derive(Clone, Debug)]
@@ -123,40 +124,15 @@ impl SparseMatrix {
         shape: (usize, usize),
         triplets: Vec<(u32, u32, f64)>,
     ) -> Result<Self, Error> {
-        Self::from_parts(shape, &[triplets])
+        Self::from_parts(shape, &mut [triplets])
     }
 
     /// [`Self::from_triplets`] for a list that comes in parts, in time linear in its length.
     pub(crate) fn from_parts(
         (rows, cols): (usize, usize),
-        parts: &[Vec<Triplet>],
+        parts: &mut [Vec<Triplet>],
     ) -> Result<Self, Error> {
-        let mut starts = vec![0; rows + 1];
-        for &(i, _, _) in parts.iter().flatten() {
-            *starts
-                .get_mut(i as usize + 1)
-                .ok_or(Error::Pattern("a row lies outside the matrix"))? += 1;
-        }
-        (0..rows).for_each(|i| starts[i + 1] += starts[i]);
-        let (mut columns, mut values) = (vec![0; starts[rows]], vec![0.0; starts[rows]]);
-
-        // Each thread picks the entries of its own rows from the whole list.
-        let threads = if starts[rows] < 1 << 18 { 1 } else { rayon::current_num_threads().min(8) };
-        let (mut free_columns, mut free_values) = (&mut columns[..], &mut values[..]);
-        let shares = (0..rows).step_by(rows.div_ceil(threads).max(1)).filter_map(|first| {
-            let own = &starts[first..=rows.min(first + rows.div_ceil(threads))];
-            let count = own[own.len() - 1] - own[0];
-            Some((
-                first,
-                own,
-                free_columns.split_off_mut(..count)?,
-                free_values.split_off_mut(..count)?,
-            ))
-        });
-        let shares: Vec<_> = shares.collect();
-        shares.into_par_iter().for_each(|(first, own, columns, values)| {
-            fill_rows(parts, first, own, columns, values)
-        });
+        let (starts, columns, values) = compress(rows, parts)?;
         Self::new(Pattern::new(cols, starts, columns)?, values)
     }
 
@@ -206,46 +182,6 @@ impl SparseMatrix {
 
 /// A row, a column and a value.
 pub(crate) type Triplet = (u32, u32, f64);
-
-/// Places the entries of the rows from `first` on, which begin at `starts`, and sorts each row.
-fn fill_rows(
-    parts: &[Vec<Triplet>],
-    first: usize,
-    starts: &[usize],
-    columns: &mut [u32],
-    values: &mut [f64],
-) {
-    let mut next: Vec<usize> =
-        starts[..starts.len() - 1].iter().map(|start| start - starts[0]).collect();
-    // Picking without a branch first spares a misprediction for every other entry.
-    let mut picked = [(0, 0, 0.0); 257];
-    for batch in parts.iter().flat_map(|part| part.chunks(256)) {
-        let mut count = 0;
-        for &(i, j, x) in batch {
-            picked[count] = ((i as usize).wrapping_sub(first), j, x);
-            count += usize::from(picked[count].0 < next.len());
-        }
-        for &(i, j, x) in &picked[..count] {
-            (columns[next[i]], values[next[i]]) = (j, x);
-            next[i] += 1;
-        }
-    }
-    let (mut keys, mut unsorted) = (Vec::new(), Vec::new());
-    for ends in starts.windows(2) {
-        let row = ends[0] - starts[0]..ends[1] - starts[0];
-        let (columns, values) = (&mut columns[row.clone()], &mut values[row]);
-        if !columns.is_sorted() {
-            // Plain integers sort fastest: the column above, the old place below.
-            keys.clear();
-            keys.extend((0u64..).zip(&*columns).map(|(place, &j)| u64::from(j) << 32 | place));
-            keys.sort_unstable();
-            values.clone_into(&mut unsorted);
-            for (e, key) in keys.iter().enumerate() {
-                (columns[e], values[e]) = ((key >> 32) as u32, unsorted[*key as u32 as usize]);
-            }
-        }
-    }
-}
 
 /// The pattern of `positions`, which come by row and then by column.
 pub(crate) fn pattern(

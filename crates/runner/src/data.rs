@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use lowrank_problems::files::{Data, FileError, Grid, Ids, ReadOptions, Source};
+use lowrank_problems::files::{Data, FileError, Grid, Ids, ReadOptions, Source, read_large};
 use lowrank_problems::{Matrix, SparseMatrix};
 use polars::prelude::{DataType, ParquetReader, SerReader};
 
@@ -11,6 +11,9 @@ use crate::builtin;
 use crate::store::Cause;
 
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Data, FileError> {
+    if let Some(data) = read_large(path, options) {
+        return Ok(data);
+    }
     let source = builtin::data(path)
         .map_or_else(|| Source::open(path), |bytes| Source::new(path, bytes.into()))?;
     parquet(path, &source)?.map_or_else(|| source.data(options), |grid| grid.data(options))

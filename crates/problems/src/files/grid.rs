@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::number::read;
 use super::{Data, Fault, FileError, ReadOptions, layout, triplets};
 
@@ -79,7 +81,11 @@ impl Grid {
     pub fn push(&mut self, line: usize, fields: impl IntoIterator<Item = impl AsRef<str>>) {
         let first = self.ends.len() - 1;
         for field in fields {
-            self.text.push_str(field.as_ref().trim());
+            match field.as_ref().trim() {
+                plain if plain.is_ascii() => self.text.push_str(plain),
+                // An accent may be part of its letter or follow it, and both are the same id.
+                accented => self.text.extend(accented.nfc()),
+            }
             self.ends.push(self.text.len());
         }
         self.records.push((line, first, self.ends.len() - 1 - first));
@@ -200,7 +206,7 @@ impl Grid {
         counts.into_iter().max_by_key(|&(width, count)| (count, width)).unwrap_or_default()
     }
 
-    /// Drops titles and comments above the data, and empty records below it.
+    /// Drops titles and comments above the data, empty records below it, and a margin beside it.
     fn trim(&mut self) {
         let usual = self.usual_width().0;
         let has_words = |record: &Record| {
@@ -225,6 +231,17 @@ impl Grid {
         self.records.drain(..titles);
         while self.len() > 0 && self.record(self.len() - 1).used() == 0 {
             self.records.pop();
+        }
+        // A sheet's margin. Without a header, an empty first column may be one of the matrix.
+        let has_header = self.from(0).next().is_some_and(|first| has_words(&first));
+        let margin = self
+            .from(0)
+            .filter_map(|record| record.fields().position(|field| !field.is_empty()))
+            .min();
+        if let Some(margin) = margin.filter(|_| has_header) {
+            for (_, first, len) in &mut self.records {
+                (*first, *len) = (*first + margin.min(*len), len.saturating_sub(margin));
+            }
         }
         self.width = self.from(0).map(|record| record.used()).max().unwrap_or(0);
     }

@@ -1,15 +1,18 @@
 //! The Matrix Market exchange format (Boisvert, Pozo and Remington, NISTIR 5935).
 
+use std::io::{BufRead, Read};
 use std::path::Path;
 
 use lowrank_solver::Block;
 use rayon::prelude::*;
 
-use super::{Data, Fault, Grid, ReadOptions, check_shape, entries, expected};
+use super::entries::{Conflict, assemble};
+use super::{Data, Fault, Grid, ReadOptions, check_shape, expected};
 use crate::matrix::{Matrix, Triplet};
 use crate::memory::check_memory;
 
 const BANNER: &str = "%%MatrixMarket matrix coordinate real general";
+const COORDINATES: &str = "Matrix Market coordinates";
 /// Bytes of entries that one thread parses at a time.
 const PIECE: usize = 1 << 20;
 
@@ -47,12 +50,38 @@ struct Size {
 pub(super) fn data(text: &str, options: &ReadOptions) -> Result<Data, Fault> {
     let (header, size, body) = preamble(text)?;
     let (matrix, format) = match header.coordinate {
-        true => (coordinate(body, &header, &size, options)?, "Matrix Market coordinates"),
+        true => (coordinate(body, &header, &size, options)?, COORDINATES),
         false => (array(content(body, size.line + 1), &header, &size)?, "a Matrix Market array"),
     };
+    Ok(described(matrix, format, &header))
+}
+
+/// A large `coordinate` file, parsed while it is read, so that its text is never in memory whole.
+/// `None` for any other file, and for one with a fault, which [`data`] then places.
+pub(super) fn streamed(mut file: impl BufRead + Send, options: &ReadOptions) -> Option<Data> {
+    let mut next_piece = || {
+        let mut piece = Vec::with_capacity(PIECE + 256);
+        file.by_ref().take(PIECE as u64).read_to_end(&mut piece).ok()?;
+        file.by_ref().take(PIECE as u64).read_until(b'\n', &mut piece).ok()?;
+        String::from_utf8(piece).ok().filter(|piece| piece.len() < 2 * PIECE)
+    };
+    let first = next_piece().filter(|first| first.len() >= PIECE)?;
+    let (header, size, body) = preamble(&first).ok().filter(|(header, ..)| header.coordinate)?;
+    let rest = std::iter::repeat_with(next_piece).take_while(|piece| piece.as_deref() != Some(""));
+    let pieces = [Some(body.to_owned())].into_iter().chain(rest).enumerate().par_bridge();
+    let parsed = pieces.map(|(order, piece)| Some((order, parse_piece(&piece?, &header, &size)?)));
+    let mut parsed: Vec<_> = parsed.collect::<Option<_>>()?;
+    parsed.sort_by_key(|(order, _)| *order);
+    let (counts, parts): (Vec<usize>, Vec<_>) = parsed.into_iter().map(|(_, piece)| piece).unzip();
+    check_count(counts.iter().sum(), &size).ok()?;
+    let matrix = assemble((size.rows, size.cols), parts, options.duplicates).ok()?;
+    Some(described(Matrix::Sparse(matrix), COORDINATES, &header))
+}
+
+fn described(matrix: Matrix, format: &str, header: &Header) -> Data {
     let mirrored =
         if header.symmetry == Symmetry::General { "" } else { ", mirrored at the diagonal" };
-    Ok(Data::numbered(matrix, 1, &format!("{format}{mirrored}")))
+    Data::numbered(matrix, 1, &format!("{format}{mirrored}"))
 }
 
 /// The listed entries, in their order.
@@ -61,7 +90,7 @@ pub(super) fn grid(path: &Path, text: &str) -> Result<Grid, Fault> {
     if !header.coordinate {
         return Err((size.line, "an `array` lists no pairs; use `coordinate`".into()));
     }
-    let mut grid = Grid::new(path, "Matrix Market coordinates", Some(false));
+    let mut grid = Grid::new(path, COORDINATES, Some(false));
     content(body, size.line + 1).for_each(|(line, text)| grid.push(line, text.split_whitespace()));
     Ok(grid)
 }
@@ -171,38 +200,25 @@ fn coordinate(
     size: &Size,
     options: &ReadOptions,
 ) -> Result<Matrix, Fault> {
-    let (mut pieces, mut rest) = (Vec::new(), body);
-    while !rest.is_empty() {
-        let newline = rest.bytes().skip(PIECE).position(|byte| byte == b'\n');
-        let piece;
-        (piece, rest) = rest.split_at(newline.map_or(rest.len(), |at| PIECE + at + 1));
-        pieces.push(piece);
-    }
-    let parsed: Option<Vec<_>> =
-        pieces.par_iter().map(|piece| parse_piece(piece, header, size)).collect();
     // Lines are counted only when there is a fault to place.
     let numbered =
         || content(body, size.line + 1).map(|(line, text)| (line, parse_entry(text, header, size)));
-    let Some(parsed) = parsed else {
+    let Some((listed, entries)) = parse_piece(body, header, size) else {
         return Err(numbered()
             .find_map(|(line, entry)| Some((line, entry.err()?)))
             .unwrap_or_default());
     };
-    let (counts, parts): (Vec<usize>, Vec<_>) = parsed.into_iter().unzip();
-    check_count(counts.iter().sum(), size)?;
+    check_count(listed, size)?;
 
-    let matrix = entries::assemble((size.rows, size.cols), &parts, options.duplicates).map_err(
-        |conflict| {
-            let line_of = |position| {
-                let copies =
-                    |(i, j, value)| 1 + usize::from(header.symmetry.mirror(i, j, value).is_some());
-                let mut lines = numbered()
-                    .flat_map(|(line, entry)| std::iter::repeat_n(line, entry.map_or(0, copies)));
-                lines.nth(position).unwrap_or(0)
-            };
-            let (i, j, _) = conflict.first.1;
-            let cell = format!("row {}, column {}", i + 1, j + 1);
-            (line_of(conflict.second.0), conflict.message(&cell, line_of(conflict.first.0)))
+    let matrix = assemble((size.rows, size.cols), vec![entries], options.duplicates).map_err(
+        |Conflict(row, col)| {
+            let given = numbered().filter_map(|(line, entry)| {
+                let (i, j, value) = entry.ok()?;
+                let mut both =
+                    [(i, j, value)].into_iter().chain(header.symmetry.mirror(i, j, value));
+                Some((line, both.find(|&(i, j, _)| (i, j) == (row, col))?.2))
+            });
+            Conflict::fault(&format!("row {}, column {}", row + 1, col + 1), given)
         },
     )?;
     Ok(Matrix::Sparse(matrix))

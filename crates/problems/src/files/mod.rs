@@ -19,7 +19,7 @@ pub use data::{Data, Ids};
 pub use grid::Grid;
 pub use npy::{read_npy, write_npy};
 pub use options::{Decimal, Duplicates, Layout, ReadOptions};
-pub use source::{Source, read_text};
+pub use source::{Source, read_large, read_text};
 
 /// A file that cannot be used: which, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -2,30 +2,23 @@
 
 use std::borrow::Cow;
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
-use memmap2::MmapMut;
 
 use super::grid::Grid;
 use super::{Data, Fault, FileError, ReadOptions, matrix_market, npy};
 use crate::memory::check_memory;
 
-/// Large files are unpacked in steps of this many bytes, and read into pages of their own.
+/// Files are unpacked in steps of this many bytes, while they fit in memory.
 const STEP: u64 = 1 << 26;
-
-enum Bytes {
-    Heap(Vec<u8>),
-    /// Huge pages halve the time to read a large file.
-    Pages(MmapMut),
-}
 
 /// The contents of a data file, with any gzip compression undone.
 pub struct Source {
     path: PathBuf,
-    bytes: Bytes,
+    bytes: Vec<u8>,
 }
 
 impl Source {
@@ -49,7 +42,7 @@ impl Source {
     /// # Errors
     /// If they are a damaged gzip stream.
     pub fn new(path: &Path, bytes: Vec<u8>) -> Result<Self, FileError> {
-        Self { path: path.into(), bytes: Bytes::Heap(bytes) }.unpacked()
+        Self { path: path.into(), bytes }.unpacked()
     }
 
     fn unpacked(self) -> Result<Self, FileError> {
@@ -64,15 +57,12 @@ impl Source {
             check_memory(4.0 * unpacked.len() as f64)
                 .map_err(|error| self.blame((0, error.to_string())))?;
         }
-        Ok(Self { bytes: Bytes::Heap(unpacked), ..self })
+        Ok(Self { bytes: unpacked, ..self })
     }
 
     /// The contents.
     pub fn bytes(&self) -> &[u8] {
-        match &self.bytes {
-            Bytes::Heap(bytes) => bytes,
-            Bytes::Pages(bytes) => bytes,
-        }
+        &self.bytes
     }
 
     /// The matrix in a Matrix Market, NumPy or delimited text file.
@@ -138,9 +128,7 @@ impl Source {
         };
         let text = match marked.or(unmarked) {
             Some(encoding) => encoding.decode(bytes).0,
-            None => {
-                str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode(bytes).0, Cow::Borrowed)
-            }
+            None => str::from_utf8(bytes).map_or_else(|_| mixed(bytes).into(), Cow::Borrowed),
         };
         // Old Macintosh programs end lines with CR alone.
         if text.contains('\n') { text } else { text.replace('\r', "\n").into() }
@@ -151,20 +139,27 @@ impl Source {
     }
 }
 
-fn load(path: &Path) -> io::Result<Bytes> {
-    let mut file = File::open(path)?;
-    let size = file.metadata()?.len();
-    check_memory(2.0 * size as f64).map_err(io::Error::other)?;
-    if size < STEP {
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes)?;
-        return Ok(Bytes::Heap(bytes));
-    }
-    let mut pages = MmapMut::map_anon(size as usize)?;
-    #[cfg(target_os = "linux")]
-    let _ = pages.advise(memmap2::Advice::HugePage);
-    file.read_exact(&mut pages)?;
-    Ok(Bytes::Pages(pages))
+/// Windows-1252 wherever the bytes are not UTF-8, so that one stray byte spoils no other letter.
+fn mixed(bytes: &[u8]) -> String {
+    let chunks = bytes.utf8_chunks();
+    chunks
+        .flat_map(|chunk| {
+            [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+        })
+        .collect()
+}
+
+fn load(path: &Path) -> io::Result<Vec<u8>> {
+    check_memory(2.0 * path.metadata()?.len() as f64).map_err(io::Error::other)?;
+    std::fs::read(path)
+}
+
+/// The matrix in a large, faultless Matrix Market `coordinate` file, read at less cost in time and
+/// memory than through a [`Source`]. `None` for any other file.
+pub fn read_large(path: &Path, options: &ReadOptions) -> Option<Data> {
+    // A pipe could not be read a second time.
+    let file = path.is_file().then(|| File::open(path))?.ok()?;
+    matrix_market::streamed(BufReader::new(file), options)
 }
 
 /// The text of a file, however an editor or a spreadsheet encoded it.

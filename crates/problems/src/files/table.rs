@@ -58,17 +58,13 @@ fn has_header(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<boo
     }
 }
 
-fn has_labels(
-    grid: &Grid,
-    survey: &Survey,
-    header: bool,
-    options: &ReadOptions,
-) -> Result<bool, Fault> {
+/// Whether a first column of numbers holds labels.
+fn has_labels(grid: &Grid, header: bool, options: &ReadOptions) -> Result<bool, Fault> {
     if let Some(known) = options.labels {
         return Ok(known);
     }
-    if !survey.numeric[0] || !header {
-        return Ok(!survey.numeric[0]);
+    if !header {
+        return Ok(false);
     }
     let first = grid.record(0);
     let corner_differs = read(first.get(0)).is_none() && read(first.get(1)).is_some();
@@ -95,8 +91,26 @@ fn has_labels(
 
 pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<Data, Fault> {
     let header = has_header(grid, survey, options)?;
-    let labels = has_labels(grid, survey, header, options)?;
-    let (first, skip) = (grid.record(0), usize::from(labels));
+    let first = grid.record(0);
+    // The first column of words holds the labels, wherever it is. Further ones are notes.
+    let worded = (0..grid.width)
+        .find(|&column| !survey.numeric[column])
+        .filter(|_| options.labels.is_none());
+    let label_column = match worded {
+        Some(column) => Some(column),
+        None => has_labels(grid, header, options)?.then_some(0),
+    };
+    let labels = label_column.is_some();
+    let is_note = |column: usize| column > 0 && !survey.numeric[column];
+    let columns: Vec<usize> = (0..grid.width)
+        .filter(|&column| Some(column) != label_column && !is_note(column))
+        .collect();
+    if columns.is_empty() {
+        return Err((
+            first.line,
+            "no column holds numbers; check the file, or name its `--separator`".into(),
+        ));
+    }
     // Without labels, an empty line of separators is a row with nothing observed.
     let body: Vec<Record> =
         grid.from(usize::from(header)).filter(|record| !labels || record.used() > 0).collect();
@@ -114,34 +128,40 @@ pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Resul
         ));
     }
 
-    let cells =
-        body.iter().flat_map(|record| record.fields().skip(skip).map(|text| (record.line, text)));
+    let cells = body
+        .iter()
+        .flat_map(|record| columns.iter().map(|&column| (record.line, record.get(column))));
     let numbers = Numbers::new(
         cells.filter(|(_, text)| !is_missing(text, options)),
         &grid.separator,
         options,
     )?;
-    let mut matrix = Block::zeros(body.len(), grid.width - skip);
+    let mut matrix = Block::zeros(body.len(), columns.len());
     for (i, record) in body.iter().enumerate() {
-        for (column, x) in (skip..).zip(matrix.row_mut(i)) {
+        for (&column, x) in columns.iter().zip(matrix.row_mut(i)) {
             *x = numbers.value(record.get(column), record.line, column)?.unwrap_or(f64::NAN);
         }
     }
 
     // R leaves out the corner.
-    let corner = usize::from(labels && first.len >= grid.width);
-    let rows = match labels {
-        true => named("row", body.iter().map(|record| (record.line, record.get(0))))?,
-        false => Ids::Numbered { first: 1, count: matrix.rows() },
+    let shift = usize::from(label_column == Some(0) && first.len < grid.width);
+    let rows = match label_column {
+        Some(column) => named("row", body.iter().map(|record| (record.line, record.get(column))))?,
+        None => Ids::Numbered { first: 1, count: matrix.rows() },
     };
     let cols = match header {
-        true => named("column", (0..matrix.cols()).map(|j| (first.line, first.get(j + corner))))?,
+        true => {
+            named("column", columns.iter().map(|column| (first.line, first.get(column - shift))))?
+        }
         false => Ids::Numbered { first: 1, count: matrix.cols() },
     };
-    let understood = format!(
+    let mut understood = format!(
         "{}: a table with {} and {}{}",
         grid.format,
-        if labels { "row labels in its first column" } else { "rows numbered from 1" },
+        label_column.map_or("rows numbered from 1".into(), |column| format!(
+            "row labels in column {}",
+            column + 1
+        )),
         if header {
             format!("column labels on line {}", first.line)
         } else {
@@ -149,7 +169,14 @@ pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Resul
         },
         if numbers.decimal == Decimal::Comma { ", with decimal commas" } else { "" },
     );
-    let title = if header && corner == 1 { first.get(0).to_owned() } else { String::new() };
+    for column in (0..grid.width).filter(|&column| is_note(column) && Some(column) != label_column)
+    {
+        understood += &format!("; column {} holds words, and is left out", column + 1);
+    }
+    let title = label_column
+        .filter(|_| header && shift == 0)
+        .map_or("", |column| first.get(column))
+        .to_owned();
     Ok(Data {
         matrix: Matrix::Dense(matrix),
         rows,
@@ -162,6 +189,9 @@ pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Resul
 fn named<'a>(what: &str, labels: impl Iterator<Item = (usize, &'a str)>) -> Result<Ids, Fault> {
     let mut seen = HashMap::new();
     let distinct = |(line, label): (usize, &'a str)| match seen.insert(canonical(label), line) {
+        None if label.is_empty() => {
+            Err((line, format!("a {what} has no label; add one, or remove the {what}")))
+        }
         None => Ok(canonical(label).to_owned()),
         Some(earlier) => {
             let cause = format!("the {what} label `{}` is also on line {earlier}", excerpt(label));

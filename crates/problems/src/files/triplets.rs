@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use super::data::canonical;
+use super::entries::{Conflict, assemble};
 use super::grid::{Grid, Record};
 use super::layout::Survey;
 use super::number::Numbers;
-use super::{Data, Fault, Ids, ReadOptions, entries, excerpt};
+use super::{Data, Fault, Ids, ReadOptions, excerpt};
 use crate::matrix::Matrix;
 
 /// For the row ids, the column ids and the values: the flag, and the names that need none.
@@ -122,7 +123,7 @@ pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Resul
         options,
     )?;
     let (mut rows, mut cols) = (Interner::default(), Interner::default());
-    let (mut listed, mut lines, mut gaps) = (Vec::new(), Vec::new(), 0);
+    let (mut listed, mut gaps) = (Vec::new(), 0);
     for record in body() {
         let [i, j] = ids(record, [row, col])?;
         if record.len <= value || record.used() > first.len {
@@ -137,10 +138,7 @@ pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Resul
         }
         let (i, j) = (rows.index(i), cols.index(j));
         match numbers.value(record.get(value), record.line, value)? {
-            Some(x) => {
-                listed.push((i, j, x));
-                lines.push(record.line);
-            }
+            Some(x) => listed.push((i, j, x)),
             None => gaps += 1,
         }
     }
@@ -152,16 +150,20 @@ pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Resul
     listed
         .iter_mut()
         .for_each(|(i, j, _)| (*i, *j) = (row_rank[*i as usize], col_rank[*j as usize]));
-    let matrix = entries::assemble((rows.len(), cols.len()), &[listed], options.duplicates)
-        .map_err(|conflict| {
-            let (i, j, _) = conflict.first.1;
-            let cell = format!(
-                "the cell ({}, {})",
-                excerpt(&rows[i as usize]),
-                excerpt(&cols[j as usize])
-            );
-            (lines[conflict.second.0], conflict.message(&cell, lines[conflict.first.0]))
-        })?;
+    let matrix = assemble((rows.len(), cols.len()), vec![listed], options.duplicates).map_err(
+        |Conflict(i, j)| {
+            let cell = [&*rows[i as usize], &*cols[j as usize]];
+            let giving = body()
+                .filter(|record| [row, col].map(|column| canonical(record.get(column))) == cell);
+            let given = giving.filter_map(|record| {
+                Some((record.line, numbers.value(record.get(value), 0, 0).ok()??))
+            });
+            Conflict::fault(
+                &format!("the cell ({}, {})", excerpt(cell[0]), excerpt(cell[1])),
+                given,
+            )
+        },
+    )?;
 
     let title = |column| if header { first.get(column).to_owned() } else { String::new() };
     let name = |column: usize| {

@@ -47,6 +47,7 @@ fn forms() -> Vec<Vec<u8>> {
         "u9 a 1.5\nu9 c 0\nu10 a -2\nu10 b 1234.5\nu10 c NA\n",
         "1::1::1.5::99\n1::3::0::99\n2::1::-2::99\n2::2::1234.5::99\n1::1::1.5::98\n",
         ",when,Rating,movieId,title,user_id\n0,7,1.5,1,\"A, b\",1\n1,7,0,3,C,1\n2,7,-2,1,\"A, b\",2\n3,7,1234.5,2,\"x\ny\",2\n",
+        ",a,b,c,name,note\n,1.5,,0,x,fine\n,-2,1234.5,,y,checked\n",
         "%%MatrixMarket matrix coordinate real general\n2 3 4\n1 1 1.5\n1 3 0\n2 1 -2\n2 2 1234.5\n",
     ];
     let (by_rows, by_columns) = (
@@ -86,7 +87,9 @@ fn ids_stay_as_they_were_written() {
         (names(&data.rows), &*names(&data.cols)[2]),
         (vec!["9".into(), "10".into()], "70000000000000000000001")
     );
-    assert_eq!(names(&read("data", &forms()[18], "{}").unwrap().rows), ["café", "thé"]);
+    assert_eq!(names(&read("data", &forms()[19], "{}").unwrap().rows), ["café", "thé"]);
+    let mixed = [b"row,col,value\n\xe9,", "e\u{301},1\né,é,1\n".as_bytes()].concat();
+    assert_eq!(read("data", mixed, "{}").unwrap().matrix.shape(), (1, 1));
     assert_eq!(
         names(&read("data", "row,col,value\n007,NA,1\n7,NA,2\n", "{}").unwrap().rows),
         ["007", "7"]

@@ -90,7 +90,14 @@ fn a_file_of_many_pieces_is_read_whole_and_its_faults_are_placed() {
     let entry = |e: usize| format!("{} {} {e}.5", e * 7 % 601 + 1, e % 499 + 1);
     let body = (0..290_000).map(entry).collect::<Vec<_>>().join("|");
     let text = file("coordinate real general", &format!("601 499 290000|{body}"));
-    let matrix = read(&text).unwrap().into_sparse().unwrap();
+    let stream = |text: &str| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, text).unwrap();
+        lowrank_problems::files::read_large(file.path(), &Default::default())
+    };
+    assert!(stream(&text.replace(" 250000.5", " oops")).is_none());
+    let matrix = stream(&text).unwrap().matrix.into_sparse().unwrap();
+    assert_eq!(matrix.values(), read(&text).unwrap().into_sparse().unwrap().values());
     assert_eq!(matrix.values().len(), 290_000);
     assert!(matrix.entries().all(|(i, j, x)| (i, j) == (x as usize * 7 % 601, x as usize % 499)));
     assert_eq!(read(text.replace(" 250000.5", " oops")).unwrap_err().line, Some(250_003));

@@ -17,6 +17,9 @@ pub(crate) use spec::FigureSpec;
 use crate::error::{Error, Result};
 use crate::store::Stored;
 
+/// The largest matrix that a figure shows cell by cell.
+pub(crate) const MOST_PICTURED_CELLS: usize = 250_000;
+
 pub(crate) struct Drawn {
     pub svg: String,
     pub png: Vec<u8>,

@@ -121,6 +121,14 @@ impl Input {
                 warnings.push(format!("the fit has {count}, such as `{id}`: {remedy}"));
             }
         }
+        let is_total = |id: &std::borrow::Cow<str>| {
+            ["total", "sum", "grand total"].contains(&id.to_lowercase().as_str())
+        };
+        if let Some(id) = self.rows.names().chain(self.cols.names()).find(is_total) {
+            warnings.push(format!(
+                "`{id}` is fitted like any other id; if it holds sums, remove it from the file"
+            ));
+        }
         let freedom = rank * (rows + cols - rank);
         if penalty == 0.0 && train.len() < freedom {
             warnings.push(format!(

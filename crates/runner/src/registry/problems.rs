@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Family, Files, Nothing, Registry};
 use crate::cost;
+use crate::figure::MOST_PICTURED_CELLS;
 use crate::yaml::Invalid;
 
 pub(super) fn register(registry: &mut Registry) {
@@ -193,20 +194,17 @@ fn given_completion(
         truth.map(|path| beside(files, path, &data)).transpose().map_err(|e| e.at("truth"))?;
     let blame = |key| move |error| Invalid::new(error).at(key);
     let observed = data.matrix.into_sparse().map_err(blame("data"))?;
-    let f = lowrank_problems::Completion::new(observed.clone())
-        .with_loss(loss)
-        .map_err(blame("data"))?;
+    let unseen = truth.clone().map(|truth| Truth::unseen(truth, &observed)).transpose();
+    let (rows, cols) = observed.pattern().shape();
+    let mut pictures = Vec::new();
+    if rows.saturating_mul(cols) <= MOST_PICTURED_CELLS {
+        pictures.extend(truth.map(|truth| ("truth", truth)));
+        pictures.push(("observed", Matrix::Sparse(observed.clone())));
+    }
+    let f = lowrank_problems::Completion::new(observed).with_loss(loss).map_err(blame("data"))?;
     let mut instance = Instance::new(f, Start::Spectral);
-    instance.truth = truth
-        .clone()
-        .map(|truth| Truth::unseen(truth, &observed))
-        .transpose()
-        .map_err(blame("truth"))?;
-    let pictures = truth
-        .map(|truth| ("truth", truth))
-        .into_iter()
-        .chain([("observed", Matrix::Sparse(observed))]);
-    Ok(Family { pictures: pictures.collect(), ..Family::fixed(instance) })
+    instance.truth = unseen.map_err(blame("truth"))?;
+    Ok(Family { pictures, ..Family::fixed(instance) })
 }
 
 planted_parameters!(Sensing { oversampling: f64, terms: usize });

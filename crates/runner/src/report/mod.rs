@@ -135,7 +135,9 @@ pub(crate) fn check_runs(plan: &Plan) -> Result<(), Invalid> {
     let one_problem =
         plan.settings.iter().all(|setting| std::sync::Arc::ptr_eq(&setting.problem, problem));
     let cells = problem.built.shape.0.saturating_mul(problem.built.shape.1);
-    if plan.experiment.shows_matrices() && !(one_problem && cells <= 250_000 && plan.len() <= 12) {
+    if plan.experiment.shows_matrices()
+        && !(one_problem && cells <= figure::MOST_PICTURED_CELLS && plan.len() <= 12)
+    {
         let limits = "`from: matrices` can show one problem of at most 250,000 cells, and 12 runs";
         return Err(Invalid::new(limits).at("figures"));
     }
