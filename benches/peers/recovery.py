@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pymanopt
 from cmfrec import CMF
-from common import Array, Ours, Recovery, experiment, median_time, report, side_by_side
 from pymanopt.manifolds.fixed_rank import _FixedRankPoint, _FixedRankTangentVector
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.linalg import svds
+
+from common import Array, Ours, Recovery, experiment, median_time, report, side_by_side
 
 ACCURACY = 1e-6
 

@@ -3,9 +3,10 @@
 from functools import partial
 
 import numpy as np
-from common import Array, Ours, median_time, report, side_by_side
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import svds
+
+from common import Array, Ours, median_time, report, side_by_side
 
 RANK = 20
 # The largest residual ‖Zᵀu − σv‖/σ₁ that our truncated SVD allows itself.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use lowrank_problems::files::{Data, FileError, Grid, Ids, ReadOptions, Source, read_large};
 use lowrank_problems::{Matrix, SparseMatrix};
-use polars::prelude::{DataType, ParquetReader, SerReader};
+use polars::prelude::{ArrowDataType, DataType, FileMetadata, ParquetReader, SerReader};
 
 use crate::builtin;
 use crate::store::Cause;
@@ -28,20 +28,32 @@ pub(crate) fn grid(path: &Path, options: &ReadOptions) -> Result<Grid, FileError
 /// record's "line" is its number, after the header as line 1.
 fn parquet(path: &Path, source: &Source) -> Result<Option<Grid>, FileError> {
     let read = || -> Result<Grid, Cause> {
-        let frame = ParquetReader::new(Cursor::new(source.bytes())).finish()?;
+        let mut reader = ParquetReader::new(Cursor::new(source.bytes()));
+        let index = pandas_index(reader.get_metadata()?);
+        let schema = reader.schema()?;
+        let (usable, others): (Vec<_>, Vec<_>) =
+            schema.iter_values().partition(|field| is_plain(&field.dtype));
+        let mut names: Vec<String> = usable.iter().map(|field| field.name.to_string()).collect();
+        let frame = reader.with_columns(Some(names.clone())).finish()?;
+        // pandas stores its index last, where a CSV file has it first.
+        names.sort_by_key(|name| !index.contains(name));
+
         let mut columns = Vec::new();
-        for column in frame.columns() {
-            // Widened first, a single-precision value keeps all its digits.
-            let widened = if column.dtype().is_float() {
-                column.cast(&DataType::Float64)?
-            } else {
-                column.clone()
-            };
-            columns.extend(
-                widened.cast(&DataType::String).ok().filter(|text| text.dtype().is_string()),
+        for name in &names {
+            // Widened first, a single-precision value keeps all its digits, and a truth is 0 or 1.
+            let column = frame.column(name)?;
+            let widen = column.dtype().is_float() || column.dtype().is_bool();
+            columns.push(
+                if widen { column.cast(&DataType::Float64)? } else { column.clone() }
+                    .cast(&DataType::String)?,
             );
         }
-        let mut grid = Grid::new(path, "Parquet", Some(true));
+        let left_out = others
+            .iter()
+            .map(|field| format!(", without `{}` (neither numbers nor text)", field.name));
+        let mut grid =
+            Grid::new(path, &format!("Parquet{}", left_out.collect::<String>()), Some(true));
+        grid.set_index_columns(names.iter().filter(|name| index.contains(name)).count());
         grid.push(1, columns.iter().map(|column| column.name().replace("__index_level_0__", "")));
         let mut cells = columns
             .iter()
@@ -66,9 +78,28 @@ fn parquet(path: &Path, source: &Source) -> Result<Option<Grid>, FileError> {
             FileError::new(
                 path,
                 None,
-                format!("cannot read this Parquet file: {cause}; save its ids and values again"),
+                format!("cannot read this Parquet file: {cause}; save its ids as text or integers, and its values as float64"),
             )
         })
+}
+
+fn is_plain(kind: &ArrowDataType) -> bool {
+    use ArrowDataType::*;
+    match kind {
+        Dictionary(_, values, _) => is_plain(values),
+        Int8 | Int16 | Int32 | Int64 | UInt8 | UInt16 | UInt32 | UInt64 | Float32 | Float64 => true,
+        other => matches!(other, Boolean | Utf8 | LargeUtf8 | Utf8View),
+    }
+}
+
+/// The columns that hold the index of the pandas frame that was saved.
+fn pandas_index(metadata: &FileMetadata) -> Vec<String> {
+    let entry = metadata.key_value_metadata().iter().flatten().find(|entry| entry.key == "pandas");
+    let described = entry
+        .and_then(|entry| serde_json::from_str::<serde_json::Value>(entry.value.as_ref()?).ok());
+    described
+        .and_then(|described| serde_json::from_value(described["index_columns"].clone()).ok())
+        .unwrap_or_default()
 }
 
 /// An entry whose row or column may be one that another file does not have.

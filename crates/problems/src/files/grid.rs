@@ -29,6 +29,8 @@ pub struct Grid {
     pub(super) separator: String,
     /// Whether the first record is known to be a header.
     pub(super) header: Option<bool>,
+    /// How many leading columns are known to hold ids.
+    pub(super) index_columns: usize,
     /// The number of fields in use.
     pub(super) width: usize,
 }
@@ -73,8 +75,20 @@ impl Grid {
             format: format.into(),
             separator,
             header,
+            index_columns: 0,
             width: 0,
         }
+    }
+
+    /// Says that the first `count` columns hold ids, as a data frame's index does.
+    pub fn set_index_columns(&mut self, count: usize) {
+        self.index_columns = count;
+    }
+
+    /// Whether the first column counts 0, 1, 2, … from the record `first` on, as pandas writes it.
+    pub(super) fn counts_rows(&self, first: usize) -> bool {
+        self.len() > first + 2
+            && self.from(first).zip(0..).all(|(record, number)| record.get(0).parse() == Ok(number))
     }
 
     /// Adds a record, which errors will say is at `line`.
@@ -82,6 +96,13 @@ impl Grid {
         let first = self.ends.len() - 1;
         for field in fields {
             match field.as_ref().trim() {
+                // numpy.savetxt writes the id 102 as 1.020000000000000000e+02.
+                long if long.len() > 20
+                    && long.contains("00e+")
+                    && let Some(whole) = read(long).filter(|x| x.fract() == 0.0) =>
+                {
+                    self.text.push_str(&whole.to_string());
+                }
                 plain if plain.is_ascii() => self.text.push_str(plain),
                 // An accent may be part of its letter or follow it, and both are the same id.
                 accented => self.text.extend(accented.nfc()),
@@ -224,14 +245,27 @@ impl Grid {
             record.used() == 0
                 || (has_words(&record) && (alone || short || comment || before_blank))
         };
-        let titles = (0..self.len()).take_while(is_title).count();
+        let mut titles = (0..self.len()).take_while(is_title).count();
+        // With no word in sight, lines of separators alone are rows with nothing observed.
+        if !self.from(0).take(titles + 1).any(|record| has_words(&record)) {
+            titles = self.from(0).take(titles).take_while(|record| record.len != usual).count();
+        }
         if let Some(last) = titles.checked_sub(1) {
             self.format += &format!(", after a title up to line {}", self.record(last).line);
         }
         self.records.drain(..titles);
-        while self.len() > 0 && self.record(self.len() - 1).used() == 0 {
-            self.records.pop();
+        let is_footer = |record: &Record| {
+            record.used() == 0 || (record.len != usual && record.get(0).starts_with('#'))
+        };
+        let footers =
+            (0..self.len()).rev().take_while(|&index| is_footer(&self.record(index))).count();
+        if footers > 0 {
+            self.format += &format!(
+                ", without its lines from {} on, which hold no data",
+                self.record(self.len() - footers).line
+            );
         }
+        self.records.truncate(self.len() - footers);
         // A sheet's margin. Without a header, an empty first column may be one of the matrix.
         let has_header = self.from(0).next().is_some_and(|first| has_words(&first));
         let margin = self

@@ -64,7 +64,11 @@ fn guess(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<Layout, 
     if grid.width < 3 {
         return Ok(Layout::Table);
     }
-    if triplets::has_usual_names(grid) || grid.separator == "::" || !survey.numeric[1] {
+    if triplets::has_usual_names(grid)
+        || grid.separator == "::"
+        || grid.index_columns > 1
+        || !survey.numeric[1]
+    {
         return Ok(Layout::Triplets);
     }
     let body =
@@ -75,7 +79,12 @@ fn guess(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<Layout, 
         };
         body().take(SAMPLE).all(|record| is_id(record.get(column)))
     };
-    if !(holds_ids(0) && holds_ids(1)) || grid.record(0).get(0).is_empty() {
+    // The ids come after an index, if there is one.
+    let indexed = grid.index_columns == 1
+        || grid.record(0).get(0).is_empty()
+        || (grid.width > 3 && grid.counts_rows(0));
+    let (row, col, value) = if indexed { (1, 2, 3) } else { (0, 1, 2) };
+    if value >= grid.width || !(holds_ids(row) && holds_ids(col)) {
         return Ok(Layout::Table);
     }
 
@@ -83,18 +92,14 @@ fn guess(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<Layout, 
     let repeats =
         |column| body().map(|record| record.get(column)).collect::<HashSet<_>>().len() < count;
     let pairs =
-        || body().map(|record| (record.get(0), record.get(1))).collect::<HashSet<_>>().len();
-    let has_gaps = || body().take(SAMPLE).any(|record| is_missing(record.get(2), options));
+        || body().map(|record| (record.get(row), record.get(col))).collect::<HashSet<_>>().len();
+    let has_gaps = || body().take(SAMPLE).any(|record| is_missing(record.get(value), options));
+    let like_triplets = || !has_gaps() && 10 * pairs() >= 9 * count && repeats(row) && repeats(col);
     match (survey.numeric[0], grid.width) {
         // The labels of a table do not repeat.
         (false, _) => return Ok(if repeats(0) { Layout::Triplets } else { Layout::Table }),
         (true, 3) => {}
-        (true, 4..=6)
-            if count > 2 * grid.width
-                && !has_gaps()
-                && 10 * pairs() >= 9 * count
-                && repeats(0)
-                && repeats(1) => {}
+        (true, 4..=6) if (indexed || count > 2 * grid.width) && like_triplets() => {}
         _ => return Ok(Layout::Table),
     }
     Err((

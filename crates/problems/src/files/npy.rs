@@ -79,7 +79,10 @@ fn parse(bytes: &[u8]) -> Result<(usize, Block), String> {
         .and_then(|rest| rest.split('\'').next())
         .unwrap_or("records");
     let (size, decode) = decoder(kind).ok_or_else(|| {
-        format!("cannot read an array of `{}`; convert it with `.astype(float)`", excerpt(kind))
+        format!(
+            "cannot read an array of `{}`; save real numbers, as with `.astype(float)`",
+            excerpt(kind)
+        )
     })?;
     let by_columns = after("fortran_order")?.starts_with("True");
     let sides = after("shape")?

@@ -110,7 +110,7 @@ impl Source {
                 "it is a zip archive, such as .xlsx or .npz; save the matrix as CSV or .npy"
             }
             bytes if bytes.iter().take(4096).any(|&byte| byte == 0) => {
-                "it is not text; use CSV, Matrix Market, .npy or Parquet"
+                "it is not text; save it as CSV"
             }
             _ => return Ok(text),
         };

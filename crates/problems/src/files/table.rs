@@ -1,6 +1,6 @@
 //! Lines that each hold a row of the matrix, with optional labels above and beside.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use lowrank_solver::Block;
 
@@ -18,7 +18,7 @@ const LABEL_TITLES: [&str; 10] =
 /// The whole numbers in `cells`, if there are several and they rise.
 fn rising<'a>(cells: impl Iterator<Item = &'a str>) -> Option<Vec<i64>> {
     let numbers: Vec<i64> = cells.map(|text| text.parse().ok()).collect::<Option<_>>()?;
-    (numbers.len() > 2 && numbers.is_sorted_by(|a, b| a < b)).then_some(numbers)
+    (numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b)).then_some(numbers)
 }
 
 fn counts_from(cells: Option<Vec<i64>>, firsts: &[i64]) -> bool {
@@ -27,15 +27,34 @@ fn counts_from(cells: Option<Vec<i64>>, firsts: &[i64]) -> bool {
     })
 }
 
+/// Whether the first record has distinct numbers far above all the others, as years or ids would be.
+fn stands_apart(grid: &Grid, survey: &Survey) -> bool {
+    let numbers = |record: Record| {
+        let cells = record.fields().zip(&survey.numeric).filter(|(_, numeric)| **numeric);
+        cells.map(|(text, _)| read(text)).collect::<Vec<_>>()
+    };
+    let Some(mut first) = numbers(grid.record(0)).into_iter().collect::<Option<Vec<f64>>>() else {
+        return false;
+    };
+    first.sort_by(f64::total_cmp);
+    let largest_below = grid
+        .from(1)
+        .take(1000)
+        .flat_map(numbers)
+        .flatten()
+        .fold(0.0, |most: f64, x| most.max(x.abs()));
+    grid.len() > 3
+        && first.len() > 1
+        && first.is_sorted_by(|a, b| a < b)
+        && first[0] > 10.0 * largest_below
+}
+
 fn has_header(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<bool, Fault> {
     let first = grid.record(0);
     let after_corner = || rising(first.fields().take(grid.width).skip(1));
     let undecided = || {
         let remedy = "decide with `--header yes` or `--header no`";
-        Err((
-            first.line,
-            format!("this line of rising whole numbers could be labels or data; {remedy}"),
-        ))
+        Err((first.line, format!("the numbers on this line could be labels or data; {remedy}")))
     };
     if let Some(known) = grid.header.or(options.header) {
         Ok(known)
@@ -45,13 +64,15 @@ fn has_header(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<boo
         Ok(true)
     } else if first.get(0).is_empty() {
         Ok(!survey.numeric[0] || counts_from(after_corner(), &[0, 1]))
-    } else if !survey.numeric[0] && after_corner().is_some() {
+    } else if !survey.numeric[0] && grid.width > 3 && after_corner().is_some() {
         // Years or hours, if the rows below do not look the same or the corner is a title.
         let titled = LABEL_TITLES.contains(&first.get(0).to_lowercase().as_str());
         let fractional = |text: &str| read(text).is_some_and(|x| x.fract() != 0.0);
         let unlike = grid.from(1).take(100).any(|record| record.fields().skip(1).any(fractional));
         if titled || unlike { Ok(true) } else { undecided() }
-    } else if counts_from(rising(first.fields().take(grid.width)), &[0]) {
+    } else if (grid.width > 2 && counts_from(rising(first.fields().take(grid.width)), &[0]))
+        || stands_apart(grid, survey)
+    {
         undecided()
     } else {
         Ok(false)
@@ -63,30 +84,31 @@ fn has_labels(grid: &Grid, header: bool, options: &ReadOptions) -> Result<bool, 
     if let Some(known) = options.labels {
         return Ok(known);
     }
-    if !header {
-        return Ok(false);
-    }
     let first = grid.record(0);
+    let titled = LABEL_TITLES.contains(&first.get(0).to_lowercase().as_str());
     let corner_differs = read(first.get(0)).is_none() && read(first.get(1)).is_some();
-    if corner_differs
-        || first.len < grid.width
-        || LABEL_TITLES.contains(&first.get(0).to_lowercase().as_str())
-    {
+    if header && (grid.index_columns > 0 || titled || corner_differs || first.len < grid.width) {
         return Ok(true);
     }
-    match rising(grid.from(1).filter(|record| record.used() > 0).map(|record| record.get(0))) {
-        None => Ok(false),
-        Some(_) => {
-            let remedy = "decide with `--labels yes` or `--labels no`";
-            Err((
-                first.line,
-                format!(
-                    "the rising whole numbers under `{}` could be labels or data; {remedy}",
-                    excerpt(first.get(0))
-                ),
-            ))
+    let body = || grid.from(1).filter(|record| record.used() > 0);
+    let distinct_among_fractions = || {
+        let whole: Option<HashSet<i64>> = body().map(|record| record.get(0).parse().ok()).collect();
+        let fractional = |record: Record| read(record.get(1)).is_some_and(|x| x.fract() != 0.0);
+        whole.is_some_and(|whole| whole.len() > 5 && whole.len() == body().count())
+            && body().any(fractional)
+    };
+    let doubtful = match header {
+        true => {
+            rising(body().map(|record| record.get(0))).is_some_and(|all| all.len() > 2)
+                || distinct_among_fractions()
         }
-    }
+        false => grid.counts_rows(0),
+    };
+    let remedy = "decide with `--labels yes` or `--labels no`";
+    (!doubtful).then_some(false).ok_or((
+        first.line,
+        format!("the whole numbers in the first column could be labels or data; {remedy}"),
+    ))
 }
 
 pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<Data, Fault> {
@@ -95,7 +117,7 @@ pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Resul
     // The first column of words holds the labels, wherever it is. Further ones are notes.
     let worded = (0..grid.width)
         .find(|&column| !survey.numeric[column])
-        .filter(|_| options.labels.is_none());
+        .filter(|_| options.labels.is_none() && grid.index_columns == 0);
     let label_column = match worded {
         Some(column) => Some(column),
         None => has_labels(grid, header, options)?.then_some(0),
@@ -194,11 +216,14 @@ fn named<'a>(what: &str, labels: impl Iterator<Item = (usize, &'a str)>) -> Resu
         }
         None => Ok(canonical(label).to_owned()),
         Some(earlier) => {
-            let cause = format!("the {what} label `{}` is also on line {earlier}", excerpt(label));
+            let cause = format!(
+                "the {what} label `{}` comes twice, first on line {earlier}",
+                excerpt(label)
+            );
             Err((
                 line,
                 format!(
-                    "{cause}; make the labels distinct, or pass `--layout triplets` if each line is one entry"
+                    "{cause}; use one line of distinct labels, or pass `--layout triplets` if each line is one entry"
                 ),
             ))
         }

@@ -81,11 +81,11 @@ fn fill_from_header(columns: &mut [Option<usize>; 3], header: Record) {
 
 /// The columns not yet taken, without the unnamed index that pandas and R write first.
 fn free_columns(grid: &Grid, columns: &[Option<usize>; 3], header: bool) -> Vec<usize> {
-    let is_index =
-        |column: usize| header && column == 0 && ["", "rownames"].contains(&grid.record(0).get(0));
-    (0..grid.width)
-        .filter(|&column| !columns.contains(&Some(column)) && !is_index(column))
-        .collect()
+    let indexed = match header {
+        true => ["", "rownames"].contains(&grid.record(0).get(0)),
+        false => grid.width > 3 && grid.counts_rows(0),
+    };
+    (usize::from(indexed)..grid.width).filter(|&column| !columns.contains(&Some(column))).collect()
 }
 
 pub(super) fn data(grid: &Grid, survey: &Survey, options: &ReadOptions) -> Result<Data, Fault> {
@@ -206,7 +206,7 @@ pub(super) fn pairs<'g>(
     };
     let named = [0, 1].iter().any(|&role| titled(role).or(usual(first, role)).is_some());
     let looks_like_header = !known(first.get(0), first.get(1))
-        && (named || Survey::new(grid, options).word_above_numbers);
+        && (named || first.get(0).is_empty() || Survey::new(grid, options).word_above_numbers);
     let header = grid.header.or(options.header).unwrap_or(by_name || looks_like_header);
     if header {
         [0, 1].into_iter().for_each(|role| columns[role] = columns[role].or(titled(role)));

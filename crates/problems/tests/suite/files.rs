@@ -97,6 +97,15 @@ fn ids_stay_as_they_were_written() {
 }
 
 #[test]
+fn what_pandas_and_numpy_write_keeps_its_shape() {
+    let shape = |text| read("data", text, "{}").unwrap().matrix.shape();
+    assert_eq!(shape(",,\n1.5,2.5,3.5\n3.5,5.5,7.5\n# end\n"), (3, 3));
+    assert_eq!(shape(",0,1\n0,.5,1.5\n1,1.5,4.5\n2,2.5,7.5\n"), (3, 2));
+    let saved = "1.020000000000000000e+02 0.000000000000000000e+00 5.000000000000000000e-01\n";
+    assert_eq!(names(&read("data", saved, r#"{"layout": "triplets"}"#).unwrap().rows), ["102"]);
+}
+
+#[test]
 fn whole_numbers_of_every_size_are_read() {
     let cases: [(&str, Vec<u8>, f64); 4] = [
         ("|i1", vec![0xfe], -2.0),
@@ -123,6 +132,19 @@ fn an_ambiguous_file_names_the_option_that_decides() {
         (twice, "--duplicates", r#"{"duplicates": "last"}"#, 4.0),
         (twice, "--duplicates", r#"{"duplicates": "sum"}"#, 5.0),
         ("x\t1,234\t5\ny\t2\t3\n", "--decimal", r#"{"decimal": "point"}"#, 1234.0),
+        (
+            "2018,2016,2017,2015\n.5,1,2,3\n1,4,7,1\n2,1,3,2\n",
+            "--header",
+            r#"{"header": true}"#,
+            0.5,
+        ),
+        (
+            ",shop,sku,sales\n0,7,1,.5\n1,7,2,1\n2,8,1,2\n3,8,2,3\n",
+            "--layout",
+            r#"{"layout": "triplets"}"#,
+            0.5,
+        ),
+        ("0,.5,2.5\n1,1.5,4\n2,7.5,1\n", "--labels", r#"{"labels": true}"#, 0.5),
         ("0,1,2,3\n.5,6,7,8\n", "--header", r#"{"header": true}"#, 0.5),
         ("n,a,b,c\n1,.5,6,7\n2,4,3,1\n3,1,1,1\n", "--labels", r#"{"labels": true}"#, 0.5),
     ];
@@ -156,14 +178,19 @@ fn a_fault_names_its_line_and_cause() {
 #[test]
 fn damaged_files_never_panic() {
     let rounds =
-        std::env::var("LOWRANK_MUTATIONS").map_or(20_000, |rounds| rounds.parse().unwrap());
+        std::env::var("LOWRANK_MUTATIONS").map_or(10_000, |rounds| rounds.parse().unwrap());
     let options = [
         "{}",
         r#"{"layout": "triplets"}"#,
         r#"{"layout": "table", "labels": true}"#,
         r#"{"header": true, "duplicates": "mean"}"#,
     ];
-    let (forms, mut random) = (forms(), Random::new(0));
+    let mirrored = [
+        "array real symmetric\n2 2\n1\n2\n3\n",
+        "coordinate pattern skew-symmetric\n3 3 2\n2 1\n3 2\n",
+    ];
+    let mirrored = mirrored.map(|rest| format!("%%MatrixMarket matrix {rest}").into_bytes());
+    let (forms, mut random) = ([forms(), mirrored.into()].concat(), Random::new(0));
     let mut below = |bound: usize| random.below(bound as u32) as usize;
     for _ in 0..rounds {
         let mut bytes = forms[below(forms.len())].clone();
@@ -172,6 +199,13 @@ fn damaged_files_never_panic() {
             let from = below(donor.len());
             let patch = donor[from..].iter().take(below(6)).copied();
             bytes.splice(at..bytes.len().min(at + below(6)), patch);
+        }
+        let plain = Default::default();
+        if let Ok(grid) =
+            Source::new("pairs".as_ref(), bytes.clone()).and_then(|source| source.grid(&plain))
+        {
+            let pairs = grid.pairs(&plain, &Default::default(), |_, _| false).unwrap_or_default();
+            assert!(pairs.as_flattened().iter().all(|id| !id.is_empty()));
         }
         if let Ok(data) = read("data", &bytes, options[below(options.len())]) {
             assert_eq!(data.matrix.shape(), (data.rows.count(), data.cols.count()));

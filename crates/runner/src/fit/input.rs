@@ -121,6 +121,13 @@ impl Input {
                 warnings.push(format!("the fit has {count}, such as `{id}`: {remedy}"));
             }
         }
+        let groups = groups(train) - seen.iter().flatten().filter(|seen| !**seen).count();
+        if groups > 1 {
+            warnings.push(format!(
+                "the entries form {groups} groups that share no row or column, so predictions across \
+                 groups are arbitrary; add entries that link them, or fit each alone"
+            ));
+        }
         let is_total = |id: &std::borrow::Cow<str>| {
             ["total", "sum", "grand total"].contains(&id.to_lowercase().as_str())
         };
@@ -139,6 +146,30 @@ impl Input {
         }
         warnings
     }
+}
+
+/// The connected components of the graph whose nodes are rows and columns, and whose edges are entries.
+fn groups(sample: &Sample) -> usize {
+    let (rows, cols) = sample.observed.pattern().shape();
+    let mut parents: Vec<usize> = (0..rows + cols).collect();
+    let root = |parents: &mut [usize], mut node: usize| {
+        while parents[node] != node {
+            parents[node] = parents[parents[node]];
+            node = parents[node];
+        }
+        node
+    };
+    for (_, (i, j)) in sample
+        .observed
+        .pattern()
+        .positions()
+        .enumerate()
+        .filter(|(entry, _)| sample.weight(*entry) > 0.0)
+    {
+        let (a, b) = (root(&mut parents, i), root(&mut parents, rows + j));
+        parents[a.max(b)] = a.min(b);
+    }
+    parents.iter().enumerate().filter(|(node, parent)| node == *parent).count()
 }
 
 /// Reads a file, and says what was understood.

@@ -200,7 +200,8 @@ fn a_huge_sparse_matrix_stays_sparse() {
         "data.mtx",
         "%%MatrixMarket matrix coordinate real general\n200000 200000 2\n1 1 3\n200000 7 1\n",
     );
-    folder.succeed("solve data.mtx --rank 1 --iterations 1 --out model");
+    let outcome = folder.succeed("solve data.mtx --rank 1 --iterations 1 --out model");
+    assert!(outcome.stderr.contains("2 groups that share no row or column"));
     assert!((folder.predictions("model", "1,1")[0] - 3.0).abs() < 1e-9);
 }
 
@@ -254,4 +255,14 @@ fn ctrl_c_saves_a_point_to_go_on_from() {
     folder.succeed("solve data.csv --rank 2 --out model --resume");
     folder.succeed("solve data.csv --rank 2 --out again --start model --iterations 0");
     assert!(folder.summary("again")["train_rmse"].as_f64().unwrap() < 1e-9);
+}
+
+/// The file is `DataFrame({"a": uint8, "b": bool, "when": Timestamp}, index=Index([30, 10, 20], name="shop"))`.
+#[test]
+fn a_pandas_index_holds_labels_and_unusual_columns_are_left_out() {
+    let folder = Folder::new();
+    folder.write("data.parquet", include_bytes!("pandas.parquet"));
+    let outcome = folder.succeed("solve data.parquet --rank 1 --complete --out model");
+    assert!(outcome.stderr.contains("without `when`"), "{}", outcome.stderr);
+    assert_eq!(folder.read("model/completed.csv"), "shop,a,b\n30,200,1\n10,5,0\n20,7,1\n");
 }
