@@ -14,7 +14,8 @@ bench *args:
 
 # Measure our speed and memory beside the peers', in a Python environment of its own.
 bench-peers *args:
-    cargo build --release --workspace --bins
+    cargo build --release
+    cargo build --release --package lowrank-benches
     test -d target/peers || python3 -m venv target/peers
     target/peers/bin/pip install --quiet --requirement benches/peers/requirements.txt
     target/peers/bin/python -B benches/peers/compare.py "$@"

@@ -52,7 +52,31 @@ pub(super) fn svg(scene: &Scene) -> Result<String, Cause> {
     drop(page);
     let in_units = format!(r#"width="{}" height="{}""#, size.0, size.1);
     let in_points = format!(r#"width="{width}" height="{height}" stroke-linejoin="round""#);
-    Ok(svg.replacen(&in_units, &in_points, 1))
+    Ok(compact(&svg.replacen(&in_units, &in_points, 1)))
+}
+
+/// plotters writes an element for every dash. Joining those of one style into a path makes the file
+/// a third of the size, and the curve one object in an editor.
+fn compact(svg: &str) -> String {
+    fn stroke_of(line: &str) -> Option<(&str, &str)> {
+        line.strip_prefix("<polyline")?.strip_suffix("\"/>")?.split_once(" points=\"")
+    }
+    let lines: Vec<&str> = svg.lines().collect();
+    let same_style =
+        |a: &&str, b: &&str| stroke_of(a).zip(stroke_of(b)).is_some_and(|(a, b)| a.0 == b.0);
+    let element = |run: &[&str]| match stroke_of(run[0]) {
+        Some((style, _)) => {
+            let moves: String = run
+                .iter()
+                .filter_map(|line| stroke_of(line))
+                .flat_map(|(_, points)| ["M", points])
+                .collect();
+            format!("<path{style} d=\"{moves}\"/>\n")
+        }
+        None if run[0].starts_with('<') => run[0].replace(" opacity=\"1\"", "") + "\n",
+        None => format!("{}\n", run[0]),
+    };
+    lines.chunk_by(same_style).map(element).collect()
 }
 
 pub(super) fn png(scene: &Scene) -> Result<Vec<u8>, Cause> {
@@ -86,6 +110,7 @@ pub(super) fn png(scene: &Scene) -> Result<Vec<u8>, Cause> {
     let mut png = Vec::new();
     let mut encoder = png::Encoder::new(&mut png, width as u32, height as u32);
     encoder.set_color(png::ColorType::Rgb);
+    encoder.set_compression(png::Compression::High);
     // Line art has long runs of equal pixels, which filters only break up.
     encoder.set_filter(png::Filter::NoFilter);
     let mut writer = encoder.write_header()?;
