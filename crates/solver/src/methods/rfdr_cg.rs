@@ -63,11 +63,8 @@ impl Method for RfdrCg {
         let next = match unless_stalled(self.advance(x))? {
             Some(next) => self.drop_collapsed(next)?,
             None => {
-                return self
-                    .rfdr(x)?
-                    .filter(|y| y.value() < x.value())
-                    .map(|y| self.jump(y))
-                    .ok_or(Halt::Stalled);
+                let lower = self.rfdr(x)?.filter(|y| y.value() < x.value());
+                self.jump(lower.ok_or(Halt::Stalled)?)
             }
         };
         if self.iteration.is_multiple_of(CYCLE) { self.end_cycle(next) } else { Ok(next) }
