@@ -4,6 +4,14 @@ set positional-arguments
 reproduce *args:
     cargo run --release -- reproduce "$@"
 
+# Run the authors' experiments on 100 instances each. It takes hours, and goes on where it stopped.
+reproduce-full *args:
+    cargo run --release -- run experiments/full/*.yaml --out results-full "$@"
+
+# Run stored results again, and name what differs.
+verify dir="results":
+    cargo run --release -- verify "$1"
+
 # Run every test.
 test:
     cargo test --workspace

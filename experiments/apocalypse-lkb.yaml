@@ -3,6 +3,7 @@
 # RFD and P²GD produce diag(1 + (−3/5)ⁱ, (3/5)ⁱ, 0). Stationarity tends to 0 along that sequence,
 # yet it is 1 at the limit. RFDR and P²GDR keep one reduction and reach the minimum.
 name: apocalypse-lkb
+description: Do the methods escape the 3×3 apocalypse of Levin, Kileel and Boumal?
 problem: {kind: lkb}
 rank: 2
 methods:
@@ -12,6 +13,13 @@ methods:
   - {name: p2gdr, alpha: 1.6, beta: 0.5, c: 0.2, delta: 0.1}
 stop: {iterations: 100, stationarity: 1.0e-8}
 
+claims:
+  - says: RFD and P²GD meet the stopping test far above the minimum.
+    where: {method: [rfd, p2gd]}
+    every: {stop: stationarity, apocalypse: true, f: {at_least: -0.501}}
+  - says: RFDR and P²GDR reach the minimum.
+    where: {method: [rfdr, p2gdr]}
+    every: {apocalypse: false, f: {at_most: -1.93}}
 tables:
   - name: verdicts
     columns: [method, stop, iterations, f, stationarity, nearby_stationarity, apocalypse]

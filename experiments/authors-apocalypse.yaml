@@ -1,8 +1,9 @@
 # The first experiment of Olikier, Gallivan and Absil (arXiv:2201.03962), at its full size.
 #
-# They run 100 instances for up to 60 s each. Here three instances get a budget of iterations, so
-# that the results do not depend on the machine. Weights near 0 make every method slow.
+# They run 100 instances for up to 60 s each, as full/authors-apocalypse.yaml does. Here three
+# instances get a budget of iterations, so that the results do not depend on the machine.
 name: authors-apocalypse
+description: What happens on the authors' weighted approximation, where weights near 0 make every method slow?
 seed: 1
 repetitions: 3
 problem: {kind: apocalypse, rows: 600, cols: 400, p: 10, min_weight: 0}
@@ -14,8 +15,15 @@ methods:
   - {name: p2gdr, alpha: 0.8, beta: 0.5, c: 0.1, delta: [0.01, 0.1]}
 stop: {iterations: 1000, f: 1.0e-15}
 
+claims:
+  - says: RFD and P²GD are trapped on every instance.
+    where: {method: [rfd, p2gd]}
+    every: {apocalypse: true}
+  - says: RFDR and P²GDR escape on every instance.
+    where: {method: [rfdr, p2gdr]}
+    every: {apocalypse: false, f: {at_most: 1.0e-3}}
 tables:
-  - name: outcomes
+  - {name: summary, kind: summary}
 figures:
   - {name: by-iteration, title: "Weighted approximation, 600×400, r = 15", x: iteration, y: [gap, stationarity]}
   - {name: by-time, title: "Weighted approximation, 600×400, r = 15", x: seconds, y: [gap, stationarity]}

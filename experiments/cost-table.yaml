@@ -1,8 +1,9 @@
-# What does one step cost in the worst case? (Olikier and Absil, arXiv:2208.12051, table 1.)
+# The table is that of Olikier and Absil, arXiv:2208.12051, table 1.
 #
 # The start has rank r and every singular value below Δ, so each method tries all the reductions
 # that it can. The table sets the measured counts beside the paper's formulas.
 name: cost-table
+description: What does one step cost in the worst case?
 seed: 1
 problem: {kind: worst-case, rows: 300, cols: 200}
 rank: [2, 3, 5, 10, 20]

@@ -1,7 +1,6 @@
-# How long does the worst-case step of cost-table.yaml take?
-#
 # One step is short, so it is timed on five instances.
 name: cost-time
+description: How long does the worst-case step of cost-table take?
 seed: 1
 repetitions: 5
 problem: {kind: worst-case, rows: 300, cols: 200}

@@ -1,8 +1,7 @@
-# Can a reduction hurt?
-#
 # This 2×2 problem has two local minima, with f = 6 and f = 8. From Δ = 1 on, the first step tries a
 # reduction, which is better for that one step and leads to the worse minimum.
 name: delta-hurts
+description: Can a reduction hurt?
 problem: {kind: harmful-reduction}
 rank: 1
 methods:
@@ -13,6 +12,13 @@ methods:
   - {name: p2gdr, alpha: 0.25, c: 0.5, delta: *thresholds}
 stop: {iterations: 200, stationarity: 1.0e-6}
 
+claims:
+  - says: Below Δ = 1, both methods find the better minimum.
+    where: {delta: {at_most: 0.9}}
+    every: {f: {at_most: 6.001}}
+  - says: From Δ = 1 on, a reduction leads both to the worse one.
+    where: {delta: {at_least: 1}}
+    every: {f: {at_least: 7.999}, reductions_kept: 1}
 figures:
   - name: delta
     title: A large Δ can lead to a worse stationary point

@@ -1,5 +1,6 @@
-# Which methods escape the apocalypse of apocalypse-at-scale.yaml?
+# All get the same fixed first step, except ALS and RFDR-CG, which have no parameter.
 name: field-at-scale
+description: Which methods escape the apocalypse of apocalypse-at-scale?
 seed: 1
 problem: {kind: apocalypse, rows: 600, cols: 400, p: 10, min_weight: 0.9}
 rank: 15
@@ -17,6 +18,13 @@ methods:
   - {name: rfdr-cg}
 stop: {iterations: 100, stationarity: 1.0e-6}
 
+claims:
+  - says: Every method with a guarantee reaches the minimum.
+    where: {method: [rfdr, p2gdr, crfdr, pgd, p2gd-pgd, rfdr-cg]}
+    every: {apocalypse: false, f: {at_most: 1.0e-10}}
+  - says: With these steps, every method without one is trapped.
+    where: {method: [rfd, p2gd, crfd, rcg, als]}
+    every: {apocalypse: true}
 tables:
   - name: verdicts
     columns: [method, stop, iterations, f, stationarity, nearby_stationarity, apocalypse]

@@ -1,8 +1,7 @@
-# What does the worst-case step of cost-table.yaml cost each of the other methods?
-#
 # These formulas are not in the paper's table; they follow from each method's listing in the same
 # way. RFDR-CG and ALS choose their own steps, so their counts are measured without a formula.
 name: field-cost
+description: What does the worst-case step of cost-table cost each of the other methods?
 seed: 1
 problem: {kind: worst-case, rows: 300, cols: 200}
 rank: [2, 5, 20]

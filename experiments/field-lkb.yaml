@@ -1,8 +1,7 @@
-# Which methods escape the apocalypse of apocalypse-lkb.yaml?
-#
 # All get the same fixed first step, except RFDR-CG, which has no parameter. Alternating least
 # squares is absent because this f is not quadratic.
 name: field-lkb
+description: Which methods escape the apocalypse of apocalypse-lkb?
 problem: {kind: lkb}
 methods:
   - {name: rfd, alpha: 1.6, c: 0.2}
@@ -17,6 +16,13 @@ methods:
   - {name: rfdr-cg}
 stop: {iterations: 100, stationarity: 1.0e-7}
 
+claims:
+  - says: Every method with a guarantee reaches the minimum.
+    where: {method: [rfdr, p2gdr, crfdr, pgd, p2gd-pgd, rfdr-cg]}
+    every: {apocalypse: false, f: {at_most: -1.93}}
+  - says: With these steps, every method without one is trapped.
+    where: {method: [rfd, p2gd, crfd, rcg]}
+    every: {apocalypse: true}
 tables:
   - name: verdicts
     columns: [method, stop, iterations, f, stationarity, nearby_stationarity, apocalypse]

@@ -1,7 +1,6 @@
-# Which methods escape the apocalypse of apocalypse-oga.yaml?
-#
 # Alternating least squares is absent because this problem does not supply its curvature.
 name: field-oga
+description: Which methods escape the apocalypse of apocalypse-oga?
 problem: {kind: oga}
 methods:
   - {name: rfd, alpha: 0.6, c: 0.5}
@@ -16,6 +15,13 @@ methods:
   - {name: rfdr-cg}
 stop: {iterations: 100, stationarity: 1.0e-7}
 
+claims:
+  - says: Every method with a guarantee reaches the minimum.
+    where: {method: [rfdr, p2gdr, crfdr, pgd, p2gd-pgd, rfdr-cg]}
+    every: {apocalypse: false, f: {at_most: 1.0e-12}}
+  - says: With these steps, every method without one is trapped.
+    where: {method: [rfd, p2gd, crfd, rcg]}
+    every: {apocalypse: true}
 tables:
   - name: verdicts
     columns: [method, stop, iterations, f, stationarity, nearby_stationarity, apocalypse]

@@ -1,8 +1,7 @@
-# How does the time of an iteration grow with the size and the rank?
-#
 # The entries grow as (m + n)·r, so the work should grow as (m + n)·r². The tiny Δ
 # keeps reductions out of these runs, and the random start the first large SVD.
 name: scaling
+description: How does the time of an iteration grow with the size and the rank?
 seed: 1
 repetitions: 3
 problem: {kind: completion, rows: [500, 2000, 8000], cols: 2000, oversampling: 3, cond: 1}

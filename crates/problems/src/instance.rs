@@ -29,6 +29,12 @@ impl Instance {
     pub fn new(objective: impl Objective + Send + Sync + 'static, start: Start) -> Self {
         Self { objective: Arc::new(objective), start, minimum: None, lipschitz: None, truth: None }
     }
+
+    /// Says that f is at least `minimum` under the rank bound, so that figures can show the gap.
+    #[must_use]
+    pub fn with_minimum(self, minimum: f64) -> Self {
+        Self { minimum: Some(minimum), ..self }
+    }
 }
 
 /// A hidden matrix, and the entries of it that an instance shows.

@@ -5,10 +5,13 @@ use std::path::Path;
 use crate::error::Result;
 use crate::yaml::Document;
 
+/// Stands for the folder of the built-in experiments.
+pub(crate) const FOLDER: &str = "<built in>/experiments";
+
 macro_rules! experiments {
     ($($name:literal),*) => {
         [$((
-            concat!("<built in>/experiments/", $name, ".yaml"),
+            concat!($name, ".yaml"),
             include_str!(concat!("../../../experiments/", $name, ".yaml")),
         )),*]
     };
@@ -38,13 +41,13 @@ pub(crate) fn documents() -> Result<Vec<Document>> {
     );
     experiments
         .iter()
-        .map(|&(path, text)| Ok(Document::parse(Path::new(path), text.into())?))
+        .map(|&(path, text)| Ok(Document::parse(&Path::new(FOLDER).join(path), text.into())?))
         .collect()
 }
 
 /// The data files that the built-in experiments name.
 pub(crate) fn data(path: &Path) -> Option<&'static [u8]> {
-    match path.strip_prefix("<built in>/experiments/../data").ok()?.to_str()? {
+    match path.strip_prefix(Path::new(FOLDER).join("../data")).ok()?.to_str()? {
         "seattle.csv" => Some(include_bytes!("../../../data/seattle.csv")),
         "seattle-truth.csv" => Some(include_bytes!("../../../data/seattle-truth.csv")),
         _ => None,

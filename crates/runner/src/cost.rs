@@ -45,23 +45,23 @@ struct Terms {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Claim {
+pub(crate) struct Formula {
     pub formula: &'static str,
     /// Whether the formula is the count itself, or only a bound on it.
     pub exact: bool,
     value: fn(&Terms) -> u64,
 }
 
-const fn exactly(formula: &'static str, value: fn(&Terms) -> u64) -> Claim {
-    Claim { formula, exact: true, value }
+const fn exactly(formula: &'static str, value: fn(&Terms) -> u64) -> Formula {
+    Formula { formula, exact: true, value }
 }
 
-const fn at_most(formula: &'static str, value: fn(&Terms) -> u64) -> Claim {
-    Claim { formula, exact: false, value }
+const fn at_most(formula: &'static str, value: fn(&Terms) -> u64) -> Formula {
+    Formula { formula, exact: false, value }
 }
 
 /// One claim for each of the [`OPERATIONS`].
-pub(crate) fn claims(method: &str) -> Option<[Claim; 5]> {
+pub(crate) fn claims(method: &str) -> Option<[Formula; 5]> {
     let (zero, one, two) = (exactly("0", |_| 0), exactly("1", |_| 1), exactly("2", |_| 2));
     let (line, two_lines) = (at_most("N_line", |t| t.line), at_most("2 N_line", |t| 2 * t.line));
     let (projected, gradient) =
@@ -96,7 +96,7 @@ pub(crate) fn paper_values(run: &Run, prepared: &Prepared) -> Result<Fields, Inv
     let known =
         (parameter("alpha"), parameter("beta"), parameter("c"), prepared.instance.lipschitz);
     let (Some(claims), (Some(alpha), Some(beta), Some(c), Some(lipschitz))) =
-        (claims(&run.method.name), known)
+        (claims(run.method.name()), known)
     else {
         return Ok(Fields::new());
     };
@@ -120,7 +120,7 @@ pub(crate) fn paper_values(run: &Run, prepared: &Prepared) -> Result<Fields, Inv
         projected_once: projected.last().copied().unwrap_or(0),
         gradient: trials((1.0 - c) / lipschitz),
     };
-    let value = |(operation, claim): (&Operation, Claim)| {
+    let value = |(operation, claim): (&Operation, Formula)| {
         (operation.paper_column(), Cell::from((claim.value)(&terms)))
     };
     Ok(OPERATIONS.iter().zip(claims).map(value).collect())

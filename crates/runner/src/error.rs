@@ -22,6 +22,12 @@ impl Error {
         }
     }
 
+    /// Fails with these `faults`, a line for each, if there are any.
+    pub(crate) fn unless_empty(faults: impl Iterator<Item = String>) -> Result<()> {
+        let faults: Vec<String> = faults.collect();
+        if faults.is_empty() { Ok(()) } else { Err(Self::Failure(faults.join("\n       "))) }
+    }
+
     pub(crate) fn writing(path: &Path, cause: impl Display) -> Self {
         Self::Failure(format!("cannot write {}: {cause}", path.display()))
     }

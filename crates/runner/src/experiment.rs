@@ -4,36 +4,64 @@ use std::time::Duration;
 
 use lowrank_problems::files::ReadOptions;
 use lowrank_solver::Stop;
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use serde_yaml::Value;
 
 use crate::error::Result;
 use crate::figure::FigureSpec;
-use crate::report::TableSpec;
+use crate::report::{ClaimSpec, TableSpec};
 use crate::yaml::{self, Document, Invalid};
 
-/// An experiment file, before its problem and methods are looked up.
-#[derive(Deserialize)]
+/// An experiment of lowrank: methods to run on a problem, and what to show of the results.
+#[derive(Deserialize, JsonSchema)]
 pub(crate) struct Experiment {
+    /// The folder of the results. The default is the name of this file.
     #[serde(default)]
     pub name: String,
+    /// The question that the experiment answers, for its report
+    pub description: Option<String>,
+    /// With the repetition, it decides every random number
     #[serde(default)]
     pub seed: u64,
+    /// How many random instances each problem has
     #[serde(default = "one")]
     pub repetitions: usize,
+    /// The function to minimise. A list in place of a value is a sweep.
+    #[schemars(with = "serde_json::Value")]
     pub problem: Value,
+    /// The bound r on the rank
     #[serde(default)]
     pub rank: Vec<usize>,
+    /// `zero`, `spectral`, `random` or a matrix file. The default is the problem's own.
     pub start: Option<String>,
+    /// How to read data files that are ambiguous
     #[serde(default)]
     pub read: ReadOptions,
+    /// The methods to compare. A list in place of a value is a sweep.
+    #[schemars(with = "Vec<serde_json::Value>")]
     pub methods: Vec<Value>,
-    pub stop: Option<StopSpec>,
-    /// Whether to keep the iterates between the first and the last.
-    pub traces: Option<bool>,
+    /// The first condition met ends a run
+    #[serde(default)]
+    pub stop: StopSpec,
+    /// Whether to keep the iterates between the first and the last
+    #[serde(default = "yes")]
+    pub traces: bool,
+    /// Whether to save the factors of each last iterate
+    #[serde(default)]
+    pub factors: bool,
+    /// Statements about the runs, which pass or fail
+    #[serde(default)]
+    pub claims: Vec<ClaimSpec>,
+    /// The figures to draw. The default is one of convergence.
     pub figures: Option<Vec<FigureSpec>>,
+    /// The tables to write
     #[serde(default)]
     pub tables: Vec<TableSpec>,
+}
+
+fn yes() -> bool {
+    true
 }
 
 fn one() -> usize {
@@ -52,6 +80,9 @@ impl Experiment {
                 experiment.name = stem.to_string_lossy().into();
             }
             check_name(&experiment.name).map_err(|e| e.at("name"))?;
+            if ["index.html", "readme.md"].contains(&experiment.name.to_lowercase().as_str()) {
+                return Err(Invalid::new("the report has this name; choose another").at("name"));
+            }
             Ok(experiment)
         });
         Ok(checked.map_err(|invalid| document.blame(invalid))?)
@@ -70,12 +101,22 @@ pub(crate) fn check_name(name: &str) -> Result<(), Invalid> {
     })
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize, JsonSchema, Serialize)]
 pub(crate) struct StopSpec {
-    iterations: Option<u64>,
+    /// The most iterations
+    pub iterations: Option<u64>,
+    /// Stop once s(X) is at most this
     stationarity: Option<f64>,
+    /// Stop once f(X) is at most this
     f: Option<f64>,
-    time: Option<String>,
+    /// The most time of the solver's own, such as 500ms, 60s or 2h
+    pub time: Option<String>,
+}
+
+impl Default for StopSpec {
+    fn default() -> Self {
+        Self { iterations: Some(1000), stationarity: None, f: None, time: None }
+    }
 }
 
 impl StopSpec {

@@ -8,13 +8,16 @@
 //! ```no_run
 //! use lowrank::solver::{LineSearch, Rfd};
 //!
-//! #[derive(serde::Deserialize, serde::Serialize)]
+//! #[derive(serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
 //! struct Cautious {
+//!     /// The first trial step
 //!     step: f64,
 //! }
 //!
 //! let mut registry = lowrank::Registry::builtin();
-//! registry.method("cautious", |p: &Cautious| Ok(Rfd::new(LineSearch::new(p.step, 0.1, 0.5)?)));
+//! registry.method("cautious", "RFD with a strict line search", |p: Cautious| {
+//!     Ok(Rfd::new(LineSearch::new(p.step, 0.1, 0.5)?))
+//! });
 //! lowrank::main(&registry);
 //! ```
 
@@ -29,12 +32,16 @@ mod experiment;
 mod figure;
 mod fit;
 mod plan;
+mod provenance;
 mod registry;
 mod report;
 mod run;
+mod schema;
+mod slurm;
 mod store;
 mod sweep;
 mod table;
+mod verify;
 mod yaml;
 
 pub use lowrank_problems as problems;

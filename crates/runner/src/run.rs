@@ -4,15 +4,17 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lowrank_problems::Instance;
-use lowrank_solver::{Counts, Point, Record, Solution, Solver};
+use lowrank_solver::{Block, Counts, Point, Record, Solution, Solver};
 
 use crate::cost;
 use crate::plan::{Plan, Run};
-use crate::table::{Cell, Fields};
+use crate::table::{Cell, Fields, Row};
 use crate::yaml::Invalid;
 
 /// The values of the `stop` column for a run that gave no result.
-pub(crate) const FAILURES: [&str; 2] = ["failed", "panicked"];
+const FAILURES: [&str; 2] = ["failed", "panicked"];
+/// The columns of `runs.csv` that hold words, whatever the experiment.
+pub(crate) const WORDS: [&str; 4] = ["method", "problem", "stop", "error"];
 /// Every iterate up to this one is in the trace.
 const DENSE_TRACE: u64 = 1000;
 
@@ -30,39 +32,65 @@ pub(crate) struct Failure {
 
 pub(crate) struct Outcome {
     pub fields: Fields,
-    pub trace: Vec<Record>,
-    /// The last iterate, if a figure shows it.
-    pub point: Option<Point>,
+    /// For each iterate in turn, its [`trace_columns`].
+    pub trace: Vec<f64>,
+    /// U, Σ as one row, and V of the last iterate, if the plan keeps them.
+    pub factors: Option<[Block; 3]>,
+}
+
+pub(crate) fn has_failed(run: &Row) -> bool {
+    FAILURES.contains(&run.text("stop").as_str())
+}
+
+impl Outcome {
+    pub(crate) fn failed(&self) -> bool {
+        FAILURES.iter().any(|&stop| self.fields.contains(&("stop".into(), stop.into())))
+    }
+}
+
+/// What a trace holds of each iterate.
+pub(crate) fn trace_columns() -> Vec<&'static str> {
+    let own = ["iteration", "f", "stationarity", "rank", "sigma_min", "seconds"];
+    own.into_iter().chain(Counts::default().named().map(|(name, _)| name)).collect()
+}
+
+fn trace_row(at: &Record) -> impl Iterator<Item = f64> + use<> {
+    let (iteration, rank, seconds) = (at.iteration as f64, at.rank as f64, at.time.as_secs_f64());
+    let own = [iteration, at.f, at.stationarity, rank, at.sigma_min, seconds];
+    own.into_iter().chain(at.counts.named().map(|(_, count)| count as f64))
 }
 
 pub(crate) fn prepare(run: &Run) -> Result<Prepared, Failure> {
     guarded(|| {
-        let (setting, seed) = (run.setting, run.seed);
-        let instance = (setting.problem.built.generate)(setting.rank, seed)?;
-        let start = setting.start.as_ref().unwrap_or(&instance.start);
-        Ok(Prepared { start: start.point(&*instance.objective, setting.rank, seed)?, instance })
+        let (loaded, rank, seed) = (run.setting.loaded()?, run.setting.rank, run.seed);
+        let instance = (loaded.family.generate)(rank, seed)?;
+        let start = loaded.start.as_ref().unwrap_or(&instance.start);
+        Ok(Prepared { start: start.point(&*instance.objective, rank, seed)?, instance })
     })
 }
 
 pub(crate) fn execute(run: &Run, prepared: &Result<Prepared, Failure>, plan: &Plan) -> Outcome {
-    let traced = plan.experiment.traces.unwrap_or(true);
-    let (mut trace, mut point): (Vec<Record>, _) = (Vec::new(), None);
+    let traced = plan.experiment.traces;
+    let (mut trace, mut factors): (Vec<Record>, _) = (Vec::new(), None);
     let result = prepared.as_ref().map_err(Failure::clone).and_then(|prepared| {
         guarded(|| {
             let solution = Solver::new(&*prepared.instance.objective, run.setting.rank)
                 .start(prepared.start.clone())
-                .stop(plan.stop)
+                .stop(run.stop)
                 .observe(|record, _| {
                     trace.pop_if(|last| last.iteration > 0 && !(traced && is_kept(last.iteration)));
                     trace.push(*record);
                     ControlFlow::Continue(())
                 })
-                .run((run.method.built)()?)?;
+                .run(run.method.build()?)?;
             let mut fields = results(Some((&solution, &prepared.instance)));
-            if run.setting.problem.name == cost::PROBLEM {
+            if run.setting.problem.choice.name() == cost::PROBLEM {
                 fields.extend(cost::paper_values(run, prepared)?);
             }
-            point = plan.experiment.shows_matrices().then_some(solution.point);
+            factors = plan.keeps_factors().then(|| {
+                let x = &solution.point;
+                [x.u().clone(), Block::from_fn(1, x.rank(), |_, j| x.sigma()[j]), x.v().clone()]
+            });
             Ok(fields)
         })
     });
@@ -71,7 +99,7 @@ pub(crate) fn execute(run: &Run, prepared: &Result<Prepared, Failure>, plan: &Pl
             [("stop", stop.into()), ("apocalypse", false.into()), ("error", message.into())];
         fields.map(|(name, cell)| (name.to_owned(), cell)).into()
     });
-    Outcome { fields, trace, point }
+    Outcome { fields, trace: trace.iter().flat_map(trace_row).collect(), factors }
 }
 
 /// Past the dense part, a trace keeps 250 iterates each time the iteration doubles, and the last.

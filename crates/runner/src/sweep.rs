@@ -3,15 +3,18 @@
 use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use lowrank_problems::check_memory;
+
 use crate::console;
 use crate::error::{Error, Result};
-use crate::plan::Plan;
+use crate::plan::{Plan, Run};
+use crate::provenance::{Machine, Worker};
 use crate::run::{self, Outcome};
 
 /// How the cores are shared.
-#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[derive(Clone, Copy, Debug, Default, clap::Args, serde::Deserialize, serde::Serialize)]
 pub(crate) struct Parallelism {
-    /// Runs at once [default: as many as the cores allow]
+    /// Runs at once [default: as many as cores and memory allow]
     #[arg(long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
     /// Threads inside one run [default: the cores that the jobs leave]
@@ -20,27 +23,37 @@ pub(crate) struct Parallelism {
 }
 
 impl Parallelism {
-    /// Jobs and threads for so many `runs`. A default never takes more than the `cores` have left.
-    fn resolve(self, runs: usize, cores: usize) -> (usize, usize) {
+    /// Jobs and threads for so many `runs`, of which `fit` in memory at once. A default never takes
+    /// more than the `cores` have left.
+    fn resolve(self, runs: usize, fit: usize, cores: usize) -> (usize, usize) {
         let (jobs, threads) = (self.jobs.map(usize::from), self.threads.map(usize::from));
-        let jobs = jobs.unwrap_or(cores / threads.unwrap_or(1)).clamp(1, runs.max(1));
+        let jobs = jobs.unwrap_or(fit.min(cores / threads.unwrap_or(1))).clamp(1, runs.max(1));
         (jobs, threads.unwrap_or(cores / jobs).max(1))
     }
 }
 
-/// The outcome of every run, in the order of the plan.
-pub(crate) fn execute(plan: &Plan, parallelism: Parallelism) -> Result<Vec<Outcome>> {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let (jobs, threads) = parallelism.resolve(plan.len(), cores);
-    let progress = console::progress(&plan.experiment.name, plan.len());
+/// Does the loaded `runs`, and hands each outcome to `finish` at once. No run starts after `finish`
+/// has failed.
+pub(crate) fn execute(
+    plan: &Plan,
+    runs: &[Run],
+    parallelism: Parallelism,
+    finish: impl Fn(&Run, Outcome, &Worker) -> Result<()> + Sync,
+) -> Result<()> {
+    let (cores, bytes) =
+        (std::thread::available_parallelism().map_or(1, usize::from), plan.memory());
+    let fit = (1..=cores).take_while(|&jobs| check_memory(jobs as f64 * bytes).is_ok()).count();
+    let (jobs, threads) = parallelism.resolve(runs.len(), fit, cores);
+    let worker = Worker { machine: Machine::this().clone(), jobs, threads };
+    let progress = console::progress(plan.name(), runs.len());
 
     // An instance is built by the first run that needs it, and freed with the last.
-    let methods = plan.methods.len();
-    let instances = std::iter::repeat_with(|| Arc::new(OnceLock::new()));
-    let shared = instances.flat_map(|instance| std::iter::repeat_n(instance, methods));
-    let queue = Mutex::new((0..plan.len()).zip(shared));
+    let by_instance = runs.chunk_by(|a, b| a.instance == b.instance);
+    let queue = Mutex::new(by_instance.flat_map(|runs| {
+        runs.iter().zip(std::iter::repeat_n(Arc::new(OnceLock::new()), runs.len()))
+    }));
+    let failure = OnceLock::new();
     let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let outcomes: Vec<OnceLock<Outcome>> = (0..plan.len()).map(|_| OnceLock::new()).collect();
 
     // Each job has a pool to itself: in a shared one, a waiting run would take up other runs' work
     // while its own clock ran.
@@ -49,10 +62,11 @@ pub(crate) fn execute(plan: &Plan, parallelism: Parallelism) -> Result<Vec<Outco
         Error::Failure(format!("cannot start {jobs} jobs of {threads} threads: {error}"))
     })?;
     let work = || {
-        while let Some((id, instance)) = next() {
-            let run = plan.run(id);
-            let prepared = instance.get_or_init(|| run::prepare(&run));
-            outcomes[id].get_or_init(|| run::execute(&run, prepared, plan));
+        while let Some((run, instance)) = next().filter(|_| failure.get().is_none()) {
+            let prepared = instance.get_or_init(|| run::prepare(run));
+            if let Err(error) = finish(run, run::execute(run, prepared, plan), &worker) {
+                failure.get_or_init(|| error);
+            }
             progress.inc(1);
         }
     };
@@ -62,7 +76,7 @@ pub(crate) fn execute(plan: &Plan, parallelism: Parallelism) -> Result<Vec<Outco
         }
     });
     progress.finish_and_clear();
-    Ok(outcomes.into_iter().filter_map(OnceLock::into_inner).collect())
+    failure.into_inner().map_or(Ok(()), Err)
 }
 
 #[cfg(test)]
@@ -73,7 +87,7 @@ mod tests {
     fn defaults_never_oversubscribe() {
         let on_8_cores = |jobs, threads, runs| {
             Parallelism { jobs: NonZeroUsize::new(jobs), threads: NonZeroUsize::new(threads) }
-                .resolve(runs, 8)
+                .resolve(runs, 8, 8)
         };
         assert_eq!(on_8_cores(0, 0, 100), (8, 1));
         assert_eq!(on_8_cores(0, 0, 3), (3, 2));
@@ -81,6 +95,7 @@ mod tests {
         assert_eq!(on_8_cores(2, 0, 100), (2, 4));
         assert_eq!(on_8_cores(16, 0, 100), (16, 1));
         assert_eq!(on_8_cores(0, 16, 100), (1, 16));
+        assert_eq!(Parallelism::default().resolve(100, 2, 8), (2, 4));
     }
 
     #[test]
@@ -93,15 +108,23 @@ mod tests {
                 panic!("on purpose")
             }
         }
-        #[derive(serde::Deserialize, serde::Serialize)]
+        #[derive(serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
         struct Nothing {}
 
         let mut registry = crate::Registry::builtin();
-        registry.method("broken", |Nothing {}| Ok(Broken));
+        registry.method("broken", "", |Nothing {}| Ok(Broken));
         let text = "problem: lkb\nmethods: [broken, rfd]\nstop: {iterations: 1}";
         let document = crate::yaml::Document::parse("demo.yaml".as_ref(), text.into()).unwrap();
         let one_job = Parallelism { jobs: NonZeroUsize::new(1), threads: None };
-        let outcomes = execute(&Plan::new(&document, &registry).unwrap(), one_job).unwrap();
+        let (plan, outcomes) =
+            (Plan::new(document, &registry, &[]).unwrap(), Mutex::new(Vec::new()));
+        plan.load(0..2).unwrap();
+        let keep = |_: &Run, outcome, _: &Worker| {
+            outcomes.lock().unwrap().push(outcome);
+            Ok(())
+        };
+        execute(&plan, &[plan.run(0), plan.run(1)], one_job, keep).unwrap();
+        let outcomes: Vec<Outcome> = outcomes.into_inner().unwrap();
         assert!(outcomes[0].fields.contains(&("stop".into(), "panicked".into())));
         assert!(outcomes[0].fields.contains(&("error".into(), "on purpose".into())));
         assert!(outcomes[1].fields.contains(&("stop".into(), "iterations".into())));

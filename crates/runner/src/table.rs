@@ -3,13 +3,28 @@
 use std::collections::HashSet;
 use std::fmt;
 
-#[derive(Clone, Debug, PartialEq)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Deserialize, PartialEq, Serialize)]
 pub(crate) enum Cell {
     Empty,
     Bool(bool),
     Int(i64),
-    Float(f64),
+    Float(#[serde(with = "bits")] f64),
     Text(String),
+}
+
+/// JSON has no infinity and no NaN.
+mod bits {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub(super) fn serialize<S: Serializer>(x: &f64, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_u64(x.to_bits())
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(node: D) -> Result<f64, D::Error> {
+        u64::deserialize(node).map(f64::from_bits)
+    }
 }
 
 impl Cell {
@@ -129,6 +144,15 @@ impl<'a> Row<'a> {
         self.table.index(column).map_or(&Cell::Empty, |index| &self.cells[index])
     }
 
+    pub(crate) fn has(&self, column: &str) -> bool {
+        self.table.index(column).is_some()
+    }
+
+    /// Whether the column holds `true`.
+    pub(crate) fn is(&self, column: &str) -> bool {
+        *self.get(column) == Cell::Bool(true)
+    }
+
     pub(crate) fn number(&self, column: &str) -> Option<f64> {
         self.get(column).number()
     }
@@ -162,4 +186,11 @@ pub(crate) fn group<'a>(
 pub(crate) fn distinct(items: impl IntoIterator<Item = String>) -> Vec<String> {
     let mut seen = HashSet::new();
     items.into_iter().filter(|item| seen.insert(item.clone())).collect()
+}
+
+/// The quantile of `sorted` values, on the line between the two nearest, as NumPy and R have it.
+pub(crate) fn quantile(sorted: &[f64], share: f64) -> Option<f64> {
+    let place = share * sorted.len().checked_sub(1)? as f64;
+    let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+    Some(if below == above { below } else { (1.0 - place.fract()) * below + place.fract() * above })
 }

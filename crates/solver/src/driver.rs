@@ -132,7 +132,10 @@ impl<'a> Solver<'a> {
             Error::require_shape("the gradient", meter.report(|| x.gradient().shape()), shape)?;
             let record = Record::of(iteration, &x);
             let interrupted = (self.observer)(&record, x.point()).is_break();
-            let reason = (self.stop.reason(&record))
+            // An SVD that was cut short underestimates s(X), which must not pass for convergence.
+            let timed_out = self.stop.time.filter(|_| meter.was_cut_short());
+            let reason = (timed_out.map(|limit| StopReason::Time { limit }))
+                .or(self.stop.reason(&record))
                 .or(interrupted.then_some(StopReason::Interrupted))
                 .or(progress.has_stalled(&record).then_some(StopReason::Stalled));
             if let Some(reason) = reason {
@@ -140,9 +143,14 @@ impl<'a> Solver<'a> {
             }
 
             x = match (meter.timed(|| method.step(&x)), self.stop.time) {
-                (Ok(next), _) => next,
-                (Err(Halt::OutOfTime), Some(limit)) => break (record, StopReason::Time { limit }),
                 (Err(Halt::Unsuited(need)), _) => return Err(Error::Unsuited(need)),
+                // Dropping such a step keeps every iterate independent of the clock.
+                (step, Some(limit))
+                    if meter.was_cut_short() || matches!(step, Err(Halt::OutOfTime)) =>
+                {
+                    break (record, StopReason::Time { limit });
+                }
+                (Ok(next), _) => next,
                 (Err(_), _) => break (record, StopReason::Stalled),
             };
             iteration += 1;

@@ -100,6 +100,8 @@ pub struct Meter<'f> {
     running_since: Cell<Option<Instant>>,
     reporting: Cell<bool>,
     pub(crate) time_limit: Option<Duration>,
+    /// Whether the time limit ended a large SVD early.
+    cut_short: Cell<bool>,
     pub(crate) svd_tolerance: Cell<f64>,
     /// The last large SVD, from which the next one starts.
     hint: RefCell<Option<Point>>,
@@ -120,6 +122,7 @@ impl<'f> Meter<'f> {
             running_since: Cell::new(None),
             reporting: Cell::new(false),
             time_limit: None,
+            cut_short: Cell::new(false),
             svd_tolerance: Cell::new(SVD_TOLERANCE),
             hint: RefCell::new(None),
             recycling: Recycling::begin(),
@@ -225,8 +228,11 @@ impl<'f> Meter<'f> {
 
     pub(crate) fn large_svd_of(&self, z: &dyn Operator, request: Request<'_>) -> Point {
         let hint = self.hint.take().filter(|hint| hint.shape() == z.shape());
-        let truncation =
-            Request { hint: hint.as_ref(), tolerance: self.svd_tolerance.get(), ..request }.run(z);
+        let (tolerance, deadline) = (self.svd_tolerance.get(), self.deadline());
+        let truncation = Request { hint: hint.as_ref(), tolerance, deadline, ..request }.run(z);
+        if !truncation.converged && linalg::has_passed(deadline) {
+            self.cut_short.set(true);
+        }
         // The listings test for a zero matrix first, and then take no SVD.
         if truncation.point.rank() > 0 {
             self.count(|counts| counts.large_svd += 1);
@@ -247,8 +253,21 @@ impl<'f> Meter<'f> {
         self.spent.get().time + self.running_since.get().map_or(Duration::ZERO, |t| t.elapsed())
     }
 
-    pub(crate) fn out_of_time(&self) -> bool {
-        self.time_limit.is_some_and(|limit| self.time() >= limit)
+    /// Whether the run's time limit has passed. A long step should ask, and end with
+    /// [`Halt::OutOfTime`](crate::Halt::OutOfTime).
+    pub fn out_of_time(&self) -> bool {
+        self.was_cut_short() || self.time_limit.is_some_and(|limit| self.time() >= limit)
+    }
+
+    pub(crate) fn was_cut_short(&self) -> bool {
+        self.cut_short.get()
+    }
+
+    /// When a large SVD that begins now must end. One that begins as the time runs out gets a
+    /// twentieth of the limit, so that the last iterate can usually be reported in full.
+    fn deadline(&self) -> Option<Instant> {
+        let limit = self.time_limit?;
+        Instant::now().checked_add(limit.saturating_sub(self.time()).max(limit / 20))
     }
 
     /// Does `work` on the clock.

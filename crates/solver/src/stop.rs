@@ -55,7 +55,8 @@ impl Stop {
         Self { f: Some(threshold), ..self }
     }
 
-    /// Stop once the solver's own time reaches this. The clock is read before every trial.
+    /// Stop once the solver's own time reaches this. The clock is read before every trial, and
+    /// inside large SVDs. If one is cut short, the last s(X) may be too low.
     #[must_use]
     pub fn time(self, limit: Duration) -> Self {
         Self { time: Some(limit), ..self }

@@ -2,13 +2,14 @@
 
 use lowrank_solver::Block;
 
-use super::curves::{Data, MOST_PANELS, Quantity, Spread, grouping};
+use super::curves::{MOST_PANELS, Quantity, grouping};
+use super::data::Data;
 use super::heatmap::{Grid, Heatmap};
 use super::spec::{FigureSpec, Scale};
 use crate::error::Result;
 use crate::report::labels;
 use crate::store::Stored;
-use crate::table::{Cell, Row, group};
+use crate::table::{Cell, Row, group, quantile};
 
 /// A heat map: a panel for each series, and in it the median of `colour` for each x and y.
 pub(super) fn of_runs(spec: &FigureSpec, colour: &str, stored: &Stored) -> Result<Heatmap> {
@@ -39,7 +40,10 @@ pub(super) fn of_runs(spec: &FigureSpec, colour: &str, stored: &Stored) -> Resul
         }
         let values = cells
             .into_iter()
-            .map(|all| Spread::of(0.0, all).map_or(f64::NAN, |s| s.median))
+            .map(|mut all| {
+                all.sort_by(f64::total_cmp);
+                quantile(&all, 0.5).unwrap_or(f64::NAN)
+            })
             .collect();
         Grid {
             title: labels::describe(&runs[0], &apart),

@@ -1,15 +1,17 @@
 //! From stored rows to the curves of a figure, in the units of the data.
 
-use std::collections::HashMap;
-
 use lowrank_solver::Record;
 
-use super::spec::{FigureSpec, GAP, Scale, Source};
+use super::data::Data;
+use super::profile;
+use super::spec::{FigureSpec, Kind, Scale, Source};
 use super::style::Style;
+use crate::console::counted;
 use crate::error::Result;
 use crate::report::labels;
-use crate::store::{Stored, Traces};
-use crate::table::{Row, distinct, group};
+use crate::run::has_failed;
+use crate::store::Stored;
+use crate::table::{Row, distinct, group, quantile};
 
 pub(super) const MOST_PANELS: usize = 36;
 const MOST_SERIES: usize = 48;
@@ -51,6 +53,8 @@ pub(super) struct Curve {
     pub series: usize,
     pub points: Vec<Spread>,
     pub marks: Vec<(f64, f64)>,
+    /// A diverged run is drawn alone, and does not stretch the axes.
+    pub diverged: bool,
 }
 
 /// The repetitions at one x.
@@ -63,11 +67,15 @@ pub(super) struct Spread {
 }
 
 impl Spread {
-    pub(super) fn of(x: f64, mut values: Vec<f64>) -> Option<Self> {
+    pub(super) fn at(x: f64, y: f64) -> Self {
+        Self { x, low: y, median: y, high: y }
+    }
+
+    /// `band` has the quantiles of the two ends.
+    fn of(x: f64, mut values: Vec<f64>, [low, high]: [f64; 2]) -> Option<Self> {
         values.sort_by(f64::total_cmp);
-        let (&low, &high) = (values.first()?, values.last()?);
-        // The lower median is a value that some run had.
-        Some(Self { x, low, median: values[(values.len() - 1) / 2], high })
+        let at = |share| quantile(&values, share);
+        Some(Self { x, low: at(low)?, median: at(0.5)?, high: at(high)? })
     }
 }
 
@@ -87,28 +95,58 @@ pub(super) fn collect(spec: &FigureSpec, stored: &Stored) -> Result<Figure> {
     limit("series", &mut members, MOST_SERIES);
     let keys: Vec<_> = members.iter().map(|runs| runs[0].key(&group_by)).collect();
     let mut parts = group(rows.iter().copied(), &split_by);
-    limit("sets of panels", &mut parts, (MOST_PANELS / spec.y.len()).max(1));
+    limit("sets of panels", &mut parts, (MOST_PANELS / spec.y.len().max(1)).max(1));
 
     let mut panels = Vec::new();
     for part in &parts {
-        let groups = group(part.iter().copied(), &group_by);
+        let numbered = |runs: Vec<_>| {
+            let key = Row::key(&runs[0], &group_by);
+            Some((keys.iter().position(|known| *known == key)?, runs))
+        };
+        let groups: Vec<_> =
+            group(part.iter().copied(), &group_by).into_iter().filter_map(numbered).collect();
+        let title = labels::describe(&part[0], &split_by);
+        if spec.kind != Kind::Curves {
+            let (x, y, curves) = profile::panel(spec, &data, &groups);
+            panels.push(Panel { title: title.clone(), x, y, curves });
+        }
         for y in &spec.y {
-            let curve = |runs: &Vec<Row>| {
-                let key = runs[0].key(&group_by);
-                Some(data.curve(keys.iter().position(|known| *known == key)?, runs, y))
-            };
             panels.push(Panel {
-                title: labels::describe(&part[0], &split_by),
+                title: title.clone(),
                 x: data.quantity(&spec.x, spec.x_scale, spec.x_range),
                 y: data.quantity(y, spec.y_scale, spec.y_range),
-                curves: groups.iter().filter_map(curve).collect(),
+                curves: groups
+                    .iter()
+                    .flat_map(|(series, runs)| curves(spec, &data, *series, runs, y))
+                    .collect(),
             });
         }
     }
 
     let curves = || panels.iter().flat_map(|panel| &panel.curves);
     if curves().flat_map(|curve| &curve.points).any(|point| point.low < point.high) {
-        notes.push("Lines are medians over runs, and bands span their range.".into());
+        notes.push(match spec.band().map(|share| labels::rounded(100.0 * share, 4)) {
+            [low, high] if low == "0" && high == "100" => {
+                "Lines are medians over runs, and bands span their range.".into()
+            }
+            [low, high] => {
+                format!("Lines are medians over runs, and bands their {low}% to {high}% quantiles.")
+            }
+        });
+    }
+    notes.extend(spec.solved.iter().map(|solved| solved.in_words(&data)));
+    if spec.kind == Kind::Curves {
+        let count = |test: &dyn Fn(&Row) -> bool| {
+            Some(rows.iter().filter(|run| test(run)).count())
+                .filter(|&n| n > 0)
+                .map(|n| counted(n, "run"))
+        };
+        let diverged = count(&|run| data.has_diverged(run));
+        notes.extend(
+            diverged.map(|runs| format!("{runs} diverged: in no median, and cut at the frame.")),
+        );
+        let failed = count(&has_failed);
+        notes.extend(failed.map(|runs| format!("{runs} failed: not drawn.")));
     }
     if panels.is_empty() {
         notes.push("No run matches this figure's `where`.".into());
@@ -134,9 +172,8 @@ pub(super) fn of_trace(method: &str, trace: &[Record]) -> Figure {
         let quantity =
             |column, scale| Quantity { label: labels::axis(column).into(), scale, range: None };
         let finite = trace.iter().filter(|at| value(at).is_finite());
-        let points =
-            finite.filter_map(|at| Spread::of(at.iteration as f64, vec![value(at)])).collect();
-        let curves = vec![Curve { series: 0, points, marks: Vec::new() }];
+        let points = finite.map(|at| Spread::at(at.iteration as f64, value(at))).collect();
+        let curves = vec![Curve { series: 0, points, marks: Vec::new(), diverged: false }];
         Panel {
             title: String::new(),
             x: quantity("iteration", Some(Scale::Linear)),
@@ -165,7 +202,9 @@ pub(super) fn grouping(spec: &FigureSpec, stored: &Stored) -> (Vec<String>, Vec<
     let is_free = |column: &String| *column != spec.x && !declared().any(|name| name == column);
     let of_methods = ["method".to_owned()].into_iter().chain(stored.swept_method_parameters());
     let group_by = spec.group.clone().unwrap_or_else(|| of_methods.filter(is_free).collect());
-    let of_problems = stored.swept_problem_parameters().into_iter();
+    // A profile is about many problems at once.
+    let of_problems =
+        stored.swept_problem_parameters().into_iter().filter(|_| spec.kind == Kind::Curves);
     (group_by, spec.split.clone().unwrap_or_else(|| of_problems.filter(is_free).collect()))
 }
 
@@ -188,118 +227,45 @@ fn series(members: &[Vec<Row>], group_by: &[String]) -> Vec<Series> {
     members.iter().enumerate().map(one).collect()
 }
 
-pub(super) struct Data<'a> {
-    spec: &'a FigureSpec,
-    traces: Traces,
-    /// For each instance, the least f that any of its runs reached.
-    best: HashMap<String, f64>,
-    minimum_known: bool,
-}
-
-impl<'a> Data<'a> {
-    pub(super) fn load(spec: &'a FigureSpec, stored: &Stored) -> Result<Self> {
-        let named = spec.y.iter().chain([&spec.x]).chain(&spec.mark);
-        let wanted: Vec<&str> = named.map(|name| if name == GAP { "f" } else { name }).collect();
-        let traces =
-            if spec.from == Source::Traces { stored.traces(&wanted)? } else { Traces::default() };
-        let mut best = HashMap::new();
-        for run in stored.runs.rows() {
-            if let Some(f) = run.number("f").filter(|f| f.is_finite()) {
-                let least: &mut f64 = best.entry(run.text("instance")).or_insert(f);
-                *least = least.min(f);
-            }
-        }
-        let mut finished = stored.runs.rows().filter(|run| run.number("f").is_some());
-        Ok(Self {
-            spec,
-            traces,
-            best,
-            minimum_known: finished.all(|run| run.number("f_min").is_some()),
-        })
-    }
-
-    pub(super) fn quantity(
-        &self,
-        column: &str,
-        scale: Option<Scale>,
-        range: Option<[f64; 2]>,
-    ) -> Quantity {
-        let label = match column {
-            GAP if self.minimum_known => "f − f*",
-            GAP => "f − least f of any run",
-            column => labels::axis(column),
-        };
-        let usual = match column {
-            GAP | "stationarity" | "sigma_min" | "delta" | "recovery_error" => Some(Scale::Log),
-            "f" => None,
-            _ => Some(Scale::Linear),
-        };
-        Quantity { label: label.into(), scale: scale.or(usual), range }
-    }
-
-    /// The values of `column` for one run: one, or one for each iterate.
-    pub(super) fn values(&self, run: &Row, column: &str) -> Vec<f64> {
-        if column != GAP {
-            return match self.spec.from {
-                Source::Runs => vec![run.number(column).unwrap_or(f64::NAN)],
-                _ => {
-                    let id = run.number("run").unwrap_or(f64::NAN) as u64;
-                    self.traces.of(id, column).unwrap_or_default().to_vec()
-                }
-            };
-        }
-        let gap = |f: f64| match (
-            self.minimum_known,
-            run.number("f_min"),
-            self.best.get(&run.text("instance")),
-        ) {
-            // A difference below the rounding error of f* is drawn at that error.
-            (true, Some(minimum), _) if f.is_finite() => {
-                (f - minimum).max(f64::EPSILON * minimum.abs())
-            }
-            // The best run ends at its own reference, which is no sign of convergence.
-            (false, _, Some(&best)) if f > best => f - best,
-            (false, _, Some(&best)) if self.spec.from == Source::Runs => f - best,
-            _ => f64::NAN,
-        };
-        self.values(run, "f").into_iter().map(gap).collect()
-    }
-
-    fn path(&self, run: &Row, y: &str) -> Vec<(f64, f64)> {
-        self.values(run, &self.spec.x).into_iter().zip(self.values(run, y)).collect()
-    }
-
-    fn curve(&self, series: usize, runs: &[Row], y: &str) -> Curve {
-        let finite = |&(x, y): &(f64, f64)| x.is_finite() && y.is_finite();
-        let paths = runs.iter().map(|run| self.path(run, y).into_iter().filter(finite).collect());
+/// The median of the runs of one series, and each of them that diverged.
+fn curves(spec: &FigureSpec, data: &Data, series: usize, runs: &[Row], y: &str) -> Vec<Curve> {
+    let path = |run: &Row| data.values(run, &spec.x).into_iter().zip(data.values(run, y));
+    let finite = |&(x, y): &(f64, f64)| x.is_finite() && y.is_finite();
+    let curve = |runs: &[Row], diverged| {
+        let paths = runs.iter().map(|run| path(run).filter(finite).collect());
         let paths: Vec<Vec<(f64, f64)>> = paths.filter(|path: &Vec<_>| !path.is_empty()).collect();
-        let points = match (self.spec.from, &paths[..]) {
-            (Source::Runs, _) => combine_points(paths.concat()),
-            (_, [only]) => only.iter().filter_map(|&(x, y)| Spread::of(x, vec![y])).collect(),
-            _ => combine_paths(paths),
+        let points = match (spec.from, &paths[..]) {
+            (Source::Runs, _) => combine_points(paths.concat(), spec.band()),
+            (_, [only]) => only.iter().map(|&(x, y)| Spread::at(x, y)).collect(),
+            _ => combine_paths(paths, spec.band()),
         };
-        let marks = match (&self.spec.mark, runs) {
+        let marks = match (&spec.mark, runs) {
             (Some(column), [only]) => {
-                let (counter, path) = (self.values(only, column), self.path(only, y));
-                let changed = (1..counter.len()).filter(|&i| counter[i] != counter[i - 1]);
-                changed.map(|i| path[i]).filter(finite).collect()
+                let counter = data.values(only, column);
+                let changed =
+                    path(only).skip(1).zip(counter.windows(2)).filter(|(_, n)| n[0] != n[1]);
+                changed.map(|(point, _)| point).filter(finite).collect()
             }
             _ => Vec::new(),
         };
-        Curve { series, points, marks }
-    }
+        Curve { series, points, marks, diverged }
+    };
+    let sound = runs.iter().filter(|run| !has_failed(run));
+    let (diverged, sound): (Vec<Row>, Vec<Row>) = sound.partition(|run| data.has_diverged(run));
+    diverged.chunks(1).map(|run| curve(run, true)).chain([curve(&sound, false)]).collect()
 }
 
-fn combine_points(mut points: Vec<(f64, f64)>) -> Vec<Spread> {
+fn combine_points(mut points: Vec<(f64, f64)>, band: [f64; 2]) -> Vec<Spread> {
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let at_one_x =
-        |same: &[(f64, f64)]| Spread::of(same[0].0, same.iter().map(|point| point.1).collect());
+    let at_one_x = |same: &[(f64, f64)]| {
+        Spread::of(same[0].0, same.iter().map(|point| point.1).collect(), band)
+    };
     points.chunk_by(|a, b| a.0 == b.0).filter_map(at_one_x).collect()
 }
 
 /// At each x, every run contributes the last value that it had reached. A run that has ended keeps
 /// its final value, so the median never jumps because a run dropped out.
-fn combine_paths(mut paths: Vec<Vec<(f64, f64)>>) -> Vec<Spread> {
+fn combine_paths(mut paths: Vec<Vec<(f64, f64)>>, band: [f64; 2]) -> Vec<Spread> {
     paths.iter_mut().for_each(|path| path.sort_by(|a, b| a.0.total_cmp(&b.0)));
     let mut places: Vec<f64> = paths.iter().flatten().map(|point| point.0).collect();
     places.sort_by(f64::total_cmp);
@@ -310,7 +276,7 @@ fn combine_paths(mut paths: Vec<Vec<(f64, f64)>>) -> Vec<Spread> {
     let at = |(_, &x): (usize, &f64)| {
         let reached =
             |path: &Vec<(f64, f64)>| Some(path[..path.partition_point(|p| p.0 <= x)].last()?.1);
-        Spread::of(x, paths.iter().filter_map(reached).collect())
+        Spread::of(x, paths.iter().filter_map(reached).collect(), band)
     };
     places.iter().enumerate().filter(chosen).filter_map(at).collect()
 }

@@ -86,6 +86,7 @@ fn panel(scene: &mut Scene, edge: f64, map: &Heatmap, grid: &Grid, axis: &Axis) 
     // Neighbours of one shade along the longer side become one rectangle.
     let (rows, columns) = (grid.rows.len(), grid.columns.len());
     let cell = |line, along| if rows > columns { (along, line) } else { (line, along) };
+    let mut rectangles = Vec::new();
     for line in 0..rows.min(columns) {
         let values = (0..rows.max(columns))
             .map(|along| cell(line, along))
@@ -96,10 +97,13 @@ fn panel(scene: &mut Scene, edge: f64, map: &Heatmap, grid: &Grid, axis: &Axis) 
         for run in colours.chunk_by(|a, b| a == b) {
             let [from, to] = [cell(line, first), cell(line + 1, first + run.len())]
                 .map(|(i, j)| (x(j as f64), y(i as f64)));
-            run[0].into_iter().for_each(|colour| rectangle(scene, from, to, colour));
+            rectangles.extend(run[0].map(|colour| (colour, from, to)));
             first += run.len();
         }
     }
+    // Those of one shade then make one path in the SVG.
+    rectangles.sort_by_key(|(colour, ..)| *colour);
+    rectangles.into_iter().for_each(|(colour, from, to)| rectangle(scene, from, to, colour));
     scene.line(
         vec![(left, top), (right, top), (right, bottom), (left, bottom), (left, top)],
         INK,

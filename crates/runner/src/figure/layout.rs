@@ -35,9 +35,7 @@ pub(super) fn arrange(figure: &Figure) -> Scene {
         }
         scene.height += size.1;
     }
-    if !figure.notes.is_empty() {
-        centred_line(&mut scene, &figure.notes.join(" "), 9.0);
-    }
+    figure.notes.iter().for_each(|note| centred_line(&mut scene, note, 9.0));
     scene
 }
 
@@ -126,13 +124,16 @@ struct Frame {
 
 impl Frame {
     fn new(panel: &Panel, corner: Xy, size: Xy) -> Self {
-        let points = || panel.curves.iter().flat_map(|curve| &curve.points);
+        let any_sound =
+            panel.curves.iter().any(|curve| !curve.diverged && !curve.points.is_empty());
+        let framed = || panel.curves.iter().filter(|curve| !(curve.diverged && any_sound));
+        let points = || framed().flat_map(|curve| &curve.points);
         let shown =
             |p: &&Spread| panel.x.range.is_none_or(|[low, high]| (low..=high).contains(&p.x));
         let x = Axis::new(&panel.x, &points().map(|p| p.x).collect::<Vec<_>>());
         let y = Axis::new(
             &panel.y,
-            &points().filter(shown).flat_map(|p| [p.low, p.high]).collect::<Vec<_>>(),
+            &points().filter(shown).flat_map(|p| [p.low, p.median, p.high]).collect::<Vec<_>>(),
         );
         let labels =
             y.ticks.iter().map(|(_, label)| text_width(label, SMALL_FONT)).fold(30.0, f64::max);
@@ -218,7 +219,7 @@ impl Frame {
             };
             let points =
                 edge(|p| p.low).into_iter().chain(edge(|p| p.high).into_iter().rev()).collect();
-            scene.shapes.push(Shape::Area { points, colour: style.colour, opacity: 0.07 });
+            scene.shapes.push(Shape::Area { points, colour: style.colour, opacity: 0.1 });
         }
     }
 

@@ -1,29 +1,34 @@
 //! Figures: a declaration picks curves from the stored rows, the layout turns them into shapes,
-//! and plotters renders the shapes.
+//! and each format renders the same shapes.
 
 mod axis;
 mod cells;
 mod curves;
+mod data;
 mod heatmap;
 mod layout;
-mod render;
+mod pdf;
+mod png;
+mod profile;
 mod scene;
 mod spec;
 mod style;
+mod svg;
+#[cfg(test)]
+mod tests;
 
 use lowrank_solver::Record;
 pub(crate) use spec::FigureSpec;
 
 use crate::error::{Error, Result};
-use crate::store::Stored;
+use crate::store::{Cause, Stored};
 
-/// The largest matrix that a figure shows cell by cell.
+/// The largest matrix that a figure shows cell by cell, and the most solutions beside it.
 pub(crate) const MOST_PICTURED_CELLS: usize = 250_000;
+pub(crate) const MOST_PICTURED_RUNS: usize = 12;
 
-pub(crate) struct Drawn {
-    pub svg: String,
-    pub png: Vec<u8>,
-}
+/// The name and the bytes of a figure's file in each format.
+pub(crate) type Drawn = [(String, Vec<u8>); 3];
 
 pub(crate) fn draw(spec: &FigureSpec, stored: &Stored) -> Result<Drawn> {
     let scene = match &spec.colour {
@@ -40,6 +45,13 @@ pub(crate) fn convergence(method: &str, trace: &[Record]) -> Result<Drawn> {
 }
 
 fn render(name: &str, scene: &scene::Scene) -> Result<Drawn> {
-    let rendered = render::svg(scene).and_then(|svg| Ok(Drawn { svg, png: render::png(scene)? }));
-    rendered.map_err(|cause| Error::Failure(format!("cannot draw the figure `{name}`: {cause}")))
+    let file = |extension, bytes: Result<Vec<u8>, Cause>| match bytes {
+        Ok(bytes) => Ok((format!("{name}.{extension}"), bytes)),
+        Err(cause) => Err(Error::Failure(format!("cannot draw the figure `{name}`: {cause}"))),
+    };
+    Ok([
+        file("svg", svg::svg(scene).map(Into::into))?,
+        file("pdf", pdf::pdf(scene))?,
+        file("png", png::png(scene))?,
+    ])
 }

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef};
+use plotters::style::RGBColor;
 
 pub(super) type Colour = [u8; 3];
 pub(super) type Xy = (f64, f64);
@@ -144,4 +145,13 @@ pub(super) fn simplify(points: &[Xy]) -> Vec<Xy> {
         }
     }
     kept
+}
+
+/// plotters has whole coordinates.
+pub(super) fn whole(points: &[Xy], scale: f64) -> Vec<(i32, i32)> {
+    points.iter().map(|(x, y)| ((x * scale).round() as i32, (y * scale).round() as i32)).collect()
+}
+
+pub(super) fn rgb([r, g, b]: Colour) -> RGBColor {
+    RGBColor(r, g, b)
 }

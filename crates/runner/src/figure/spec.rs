@@ -1,37 +1,68 @@
 //! An entry of `figures:`.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::profile::Solved;
 use crate::report::{Filter, check_column};
+use crate::run::WORDS;
 use crate::store::trace_columns;
 use crate::yaml::Invalid;
 
 /// f − f*, which a figure can show although it is not stored.
 pub(super) const GAP: &str = "gap";
 
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Deserialize, JsonSchema)]
 pub(crate) struct FigureSpec {
+    /// The name of its files
     pub name: String,
+    /// A heading inside the figure
     pub(super) title: Option<String>,
     #[serde(default)]
+    pub(super) kind: Kind,
+    #[serde(default)]
     pub(super) from: Source,
+    /// The column along the x axis. In a profile it is the cost: `seconds`, `iteration` or a count.
     pub(super) x: String,
+    /// Columns, or `gap`. Each gets a panel.
+    #[serde(default)]
     pub(super) y: Vec<String>,
     pub(super) x_scale: Option<Scale>,
     pub(super) y_scale: Option<Scale>,
+    /// The ends of the x axis
     pub(super) x_range: Option<[f64; 2]>,
+    /// The ends of the y axis
     pub(super) y_range: Option<[f64; 2]>,
+    /// The quantiles that the band around a median spans. 0 and 1 give the whole range.
+    band: Option<[f64; 2]>,
+    pub(super) solved: Option<Solved>,
+    /// The columns that tell curves apart
     pub(super) group: Option<Vec<String>>,
+    /// The columns that tell panels apart
     pub(super) split: Option<Vec<String>>,
+    /// The runs to show
     #[serde(default, rename = "where")]
     pub(super) filter: Filter,
+    /// A count. A ring marks each change of it.
     pub(super) mark: Option<String>,
-    /// Makes the figure a heat map of this column over x and y.
+    /// Makes the figure a heat map of this column over x and y
     pub(super) colour: Option<String>,
     pub(super) colour_scale: Option<Scale>,
 }
 
-#[derive(Clone, Copy, Default, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Kind {
+    /// y against x
+    #[default]
+    Curves,
+    /// The share of runs solved within a factor of the best method's cost
+    Profile,
+    /// The share of runs solved within a budget
+    Solved,
+}
+
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Source {
     /// A point for each iterate.
@@ -43,7 +74,7 @@ pub(super) enum Source {
     Matrices,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema, PartialEq)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Scale {
     Linear,
@@ -65,16 +96,59 @@ impl FigureSpec {
         self.from == Source::Matrices
     }
 
+    pub(super) fn band(&self) -> [f64; 2] {
+        self.band.unwrap_or([0.1, 0.9])
+    }
+
+    /// Refuses keys that do not go with the kind of figure.
+    fn check_kind(&self) -> Result<(), Invalid> {
+        let refuse = |key, message| Err(Invalid::new(message).at(key));
+        let [low, high] = self.band();
+        if !((0.0..=0.5).contains(&low) && (0.5..=1.0).contains(&high)) {
+            return refuse(
+                "band",
+                "write a quantile up to 0.5 and one from 0.5, as in [0.25, 0.75]",
+            );
+        }
+        if self.kind == Kind::Curves {
+            return match self.solved {
+                Some(_) => refuse("solved", "this needs `kind: profile` or `kind: solved`"),
+                None if self.y.is_empty() && !self.shows_matrices() => {
+                    refuse("y", "name at least one column")
+                }
+                None => Ok(()),
+            };
+        }
+        let for_curves = [
+            ("from", self.from != Source::Traces),
+            ("y", !self.y.is_empty()),
+            ("y_scale", self.y_scale.is_some()),
+            ("band", self.band.is_some()),
+            ("mark", self.mark.is_some()),
+            ("colour", self.colour.is_some()),
+        ];
+        if let Some((key, _)) = for_curves.into_iter().find(|(_, given)| *given) {
+            return refuse(key, "a share of solved runs has no use for this; remove it");
+        }
+        let mut costs = trace_columns();
+        costs.retain(|column| !["run", "f", "stationarity", "rank", "sigma_min"].contains(column));
+        if !costs.contains(&self.x.as_str()) {
+            return Err(Invalid::unknown("cost", &self.x, &costs).at("x"));
+        }
+        self.solved.clone().unwrap_or_default().check().map_err(|e| e.at("solved"))
+    }
+
     /// `runs` are the columns of `runs.csv`.
     pub(crate) fn check(&self, runs: &[String]) -> Result<(), Invalid> {
+        self.check_kind()?;
         if self.shows_matrices() {
-            return self.filter.check(runs);
+            return self.filter.check("where", runs);
         }
         let traces: Vec<String> = trace_columns().into_iter().map(String::from).collect();
         let (own, other) =
             if self.from == Source::Runs { (runs, "traces") } else { (&traces[..], "runs") };
-        let words = ["method", "problem", "stop", "error"];
-        let numeric = own.iter().filter(|column| !words.contains(&column.as_str())).cloned();
+
+        let numeric = own.iter().filter(|column| !WORDS.contains(&column.as_str())).cloned();
         let numeric: Vec<String> = numeric.chain([GAP.into()]).collect();
         let on_axis = |name: &String| match check_column(name, &numeric) {
             Err(_) if !own.contains(name) && (runs.contains(name) || traces.contains(name)) => Err(
@@ -85,9 +159,6 @@ impl FigureSpec {
 
         on_axis(&self.x).map_err(|e| e.at("x"))?;
         self.y.iter().try_for_each(on_axis).map_err(|e| e.at("y"))?;
-        if self.y.is_empty() {
-            return Err(Invalid::new("name at least one column").at("y"));
-        }
         for (key, names) in [("group", &self.group), ("split", &self.split)] {
             names
                 .iter()
@@ -117,6 +188,6 @@ impl FigureSpec {
             let allowed = if self.from == Source::Traces { &traces[..] } else { &[] };
             check_column(mark, allowed).map_err(|e| e.at("mark"))?;
         }
-        self.filter.check(runs)
+        self.filter.check("where", runs)
     }
 }

@@ -12,7 +12,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::console;
 use crate::error::{Error, Result};
-use crate::registry::MakeMethod;
+use crate::registry::MethodChoice;
 
 /// A fit this close to the data, relative to their norm, is exact.
 const EXACT: f64 = 1e-13;
@@ -33,7 +33,7 @@ pub(super) struct Effort {
 }
 
 pub(super) struct Fitter {
-    method: MakeMethod,
+    method: MethodChoice,
     pub loss: Loss,
     time: Option<Duration>,
     interrupted: Arc<AtomicBool>,
@@ -41,7 +41,7 @@ pub(super) struct Fitter {
 }
 
 impl Fitter {
-    pub(super) fn new(method: MakeMethod, loss: Loss, time: Option<Duration>) -> Result<Self> {
+    pub(super) fn new(method: MethodChoice, loss: Loss, time: Option<Duration>) -> Result<Self> {
         let interrupted = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
             // The first signal asks the fit to end; a second one does not wait for it.
@@ -58,6 +58,10 @@ impl Fitter {
 
     pub(super) fn note(&self, text: impl std::fmt::Display) {
         self.progress.suspend(|| console::note(text));
+    }
+
+    pub(super) fn warn(&self, text: &str) {
+        self.progress.suspend(|| console::warn(text));
     }
 
     /// The solution and its trace. No method raises f, so the last point is the best.
@@ -91,7 +95,7 @@ impl Fitter {
                 if self.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             });
         let solver = if effort.verdict { solver } else { solver.without_verdict() };
-        let method = (self.method)().map_err(|error| Error::Input(error.to_string()))?;
+        let method = self.method.build().map_err(|error| Error::Input(error.to_string()))?;
         let solution = solver.run(method)?;
         Ok((solution, trace))
     }

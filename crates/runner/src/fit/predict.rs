@@ -1,6 +1,5 @@
 //! `lowrank predict`.
 
-use std::io::ErrorKind;
 use std::path::PathBuf;
 
 use lowrank_problems::files::ReadOptions;
@@ -8,11 +7,13 @@ use lowrank_problems::files::ReadOptions;
 use super::model::Model;
 use crate::console::{self, counted};
 use crate::data;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::store::guard;
 use crate::table::Cell;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:
+  lowrank predict model pairs.csv > predictions.csv")]
 pub(crate) struct PredictArgs {
     /// The folder that `lowrank solve` wrote
     #[arg(value_name = "DIR")]
@@ -32,23 +33,31 @@ pub(crate) fn predict(args: &PredictArgs) -> Result<()> {
 
     let mut unseen = pairs.iter().filter(|[row, col]| find_row(row).and(find_col(col)).is_none());
     if let Some([row, col]) = unseen.next() {
-        console::note(format_args!(
-            "warning: {} with an id never seen in training, such as ({row}, {col}); they get the offsets alone",
+        console::warn(format_args!(
+            "{} with an id never seen in training, such as ({row}, {col}); they get the offsets alone",
             counted(1 + unseen.count(), "pair"),
         ));
     }
 
-    let print = || {
-        let mut out = csv::Writer::from_writer(std::io::stdout().lock());
-        out.write_record(["row", "col", "prediction"])?;
-        for [row, col] in &pairs {
-            let prediction = Cell::Float(model.predict(find_row(row), find_col(col)));
-            out.write_record([guard(row), guard(col), prediction.to_string()])?;
+    let predicted =
+        pairs.iter().map(|[row, col]| (row, col, model.predict(find_row(row), find_col(col))));
+    if console::wants_json() {
+        let object = |(row, col, x)| serde_json::json!({"row": row, "col": col, "prediction": x});
+        console::json(&predicted.map(object).collect::<Vec<_>>());
+        return Ok(());
+    }
+    console::output(|out| {
+        let mut out = csv::Writer::from_writer(out);
+        let lines =
+            predicted.map(|(row, col, x)| [guard(row), guard(col), Cell::Float(x).to_string()]);
+        for line in [["row", "col", "prediction"].map(String::from)].into_iter().chain(lines) {
+            // The kind of the error tells a closed pipe from a failure.
+            out.write_record(line).map_err(|error| match error.into_kind() {
+                csv::ErrorKind::Io(error) => error,
+                other => std::io::Error::other(format!("{other:?}")),
+            })?;
         }
-        Ok::<_, csv::Error>(out.flush()?)
-    };
-    print().or_else(|error| match error.kind() {
-        csv::ErrorKind::Io(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        _ => Err(Error::Failure(format!("cannot print the predictions: {error}"))),
-    })
+        out.flush()
+    });
+    Ok(())
 }

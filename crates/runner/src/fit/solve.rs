@@ -1,7 +1,5 @@
 //! `lowrank solve`: read, choose what was left to choose, fit, and save.
 
-use std::path::Path;
-
 use lowrank_problems::files::FileError;
 use lowrank_problems::{Loss, check_memory};
 use lowrank_solver::{Point, Record, StopReason, check_rank};
@@ -15,7 +13,7 @@ use super::summary::{Ending, Summary};
 use super::tuning::{HIGHEST_RANK, Tuner};
 use crate::data::Located;
 use crate::error::{Error, Result};
-use crate::registry::{Configured, Files, LossName, MakeMethod, Registry};
+use crate::registry::{LossName, MethodChoice, Registry};
 use crate::store::Staging;
 use crate::{console, figure, plan};
 
@@ -36,7 +34,7 @@ pub(crate) fn solve(args: &SolveArgs, registry: &Registry) -> Result<()> {
     pool.install(|| fit_and_save(args, method))
 }
 
-fn fit_and_save(args: &SolveArgs, method: Configured<MakeMethod>) -> Result<()> {
+fn fit_and_save(args: &SolveArgs, method: MethodChoice) -> Result<()> {
     let loss = check_flags(args)?;
     let earlier = args
         .start
@@ -49,19 +47,20 @@ fn fit_and_save(args: &SolveArgs, method: Configured<MakeMethod>) -> Result<()> 
     Staging::check_writable(&args.out)?;
 
     let (train, (rows, cols)) = (input.train(), (input.rows.count(), input.cols.count()));
-    let fitter = Fitter::new(method.built, loss, args.time)?;
+    let name = method.name().to_owned();
+    let fitter = Fitter::new(method, loss, args.time)?;
     let (setting, shrinkage, tuned) = tune(args, &fitter, train)?;
     let start = match &earlier {
         Some(model) => model.point_for(&input.rows, &input.cols)?,
         None => tuned.unwrap_or_else(|| Point::zero(rows, cols)),
     };
     let warnings = input.warnings(setting.rank, setting.penalty, args.offsets);
-    warnings.iter().for_each(|warning| fitter.note(format_args!("warning: {warning}")));
+    warnings.iter().for_each(|warning| fitter.warn(warning));
 
     let offsets = offsets(train, shrinkage);
     let f = offsets.removed_from(train).objective(loss)?;
     let effort = Effort { iterations: args.iterations, tolerance: args.tolerance, verdict: true };
-    fitter.note(format_args!("fitting with {}; Ctrl-C saves the best point so far", method.name));
+    fitter.note(format_args!("fitting with {name}; Ctrl-C saves the best point so far"));
     let (solution, trace) = fitter.fit(&f, setting, &start, effort)?;
     drop(fitter);
 
@@ -77,7 +76,7 @@ fn fit_and_save(args: &SolveArgs, method: Configured<MakeMethod>) -> Result<()> 
     };
     let summary = Summary {
         essentials: model.essentials(),
-        lowrank_version: env!("CARGO_PKG_VERSION"),
+        lowrank_version: crate::provenance::VERSION,
         rows,
         cols,
         observed: input.all.len(),
@@ -85,7 +84,7 @@ fn fit_and_save(args: &SolveArgs, method: Configured<MakeMethod>) -> Result<()> 
         rank_bound: setting.rank,
         penalty: setting.penalty,
         offsets: args.offsets,
-        method: method.name,
+        method: name,
         ending: Ending::of(&solution),
         train_rmse: rmse(&model, train.observed.entries().map(|(i, j, a)| (Some(i), Some(j), a))),
         test_rmse: (!input.test.is_empty()).then(|| rmse(&model, input.test.iter().copied())),
@@ -94,6 +93,7 @@ fn fit_and_save(args: &SolveArgs, method: Configured<MakeMethod>) -> Result<()> 
     };
     save(args, &model, &summary, &input, &trace)?;
     console::result(format_args!("{}\nThe model is in {}", summary.in_words(), args.out.display()));
+    console::json(&summary);
     match solution.stop {
         StopReason::Interrupted => {
             Err(Error::Failure("interrupted; the best point so far was saved".into()))
@@ -105,16 +105,14 @@ fn fit_and_save(args: &SolveArgs, method: Configured<MakeMethod>) -> Result<()> 
     }
 }
 
-fn method(text: &str, registry: &Registry) -> Result<Configured<MakeMethod>> {
+fn method(text: &str, registry: &Registry) -> Result<MethodChoice> {
     let refuse = |cause: &dyn std::fmt::Display| Error::Input(format!("--method: {cause}"));
     let entry = serde_yaml::from_str(text).map_err(|error| refuse(&error))?;
-    let files = Files { folder: Path::new(""), read: &Default::default() };
-    let mut methods =
-        plan::sweep(&registry.methods, &entry, &files).map_err(|error| refuse(&error))?;
-    methods
-        .pop()
-        .filter(|_| methods.is_empty())
-        .ok_or_else(|| refuse(&"give one value for each parameter"))
+    let mut methods = registry.methods.sweep(&entry).map_err(|error| refuse(&error))?;
+    let method = methods.pop().filter(|_| methods.is_empty());
+    let method = method.ok_or_else(|| refuse(&"give one value for each parameter"))?;
+    method.build().map_err(|error| refuse(&error))?;
+    Ok(method)
 }
 
 fn check_flags(args: &SolveArgs) -> Result<Loss> {
@@ -215,14 +213,13 @@ fn save(
 ) -> Result<()> {
     let mut staging = Staging::new(&args.out)?;
     model.stage(&mut staging)?;
-    let drawn = figure::convergence(&summary.method, trace)?;
-    staging.put("convergence.svg", drawn.svg)?;
-    staging.put("convergence.png", drawn.png)?;
+    for (name, bytes) in figure::convergence(&summary.method, trace)? {
+        staging.put(&name, bytes)?;
+    }
     if args.complete {
         staging.write(COMPLETED, |file| model.write_completed(file, &input.all.observed))?;
     }
-    staging
-        .put(model::SUMMARY, serde_json::to_string_pretty(summary).unwrap_or_default() + "\n")?;
+    staging.put_json(model::SUMMARY, summary)?;
     staging.commit()?;
     if !args.complete {
         // It would belong to the model that was just replaced.

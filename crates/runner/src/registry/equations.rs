@@ -3,6 +3,7 @@
 use lowrank_problems::instances::diffusion;
 use lowrank_problems::{Instance, Random, SparseMatrix, Start, Sylvester};
 use lowrank_solver::{Block, Error, LowRank};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::problems::only;
@@ -10,13 +11,13 @@ use super::{Family, Files, Registry};
 use crate::yaml::Invalid;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.problem("lyapunov", lyapunov);
-    registry.problem("sylvester", sylvester);
+    registry.problem("lyapunov", "the equation A·X + X·Aᵀ = F·Fᵀ", lyapunov);
+    registry.problem("sylvester", "the equation A·X + X·B = L·Rᵀ", sylvester);
 }
 
 const DEFAULT_COND: f64 = 100.0;
 
-#[derive(Clone, Copy, Default, Deserialize, Serialize)]
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema, Serialize)]
 #[serde(rename_all = "lowercase")]
 enum Form {
     #[default]
@@ -37,13 +38,21 @@ impl Form {
     }
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, JsonSchema, Serialize)]
 struct Lyapunov {
+    /// The file of A
     a: Option<String>,
+    /// The file of F
     factor: Option<String>,
+    /// The size of a generated equation
     rows: Option<usize>,
+    /// The rank of its right-hand side
+    #[schemars(extend("default" = 1))]
     rhs_rank: Option<usize>,
+    /// The condition number of its coefficients
+    #[schemars(extend("default" = DEFAULT_COND))]
     cond: Option<f64>,
+    /// What is minimised; `energy` needs symmetric positive definite coefficients
     #[serde(default)]
     form: Form,
 }
@@ -65,16 +74,27 @@ fn lyapunov(p: Lyapunov, files: &Files) -> Result<Family, Invalid> {
     })
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, JsonSchema, Serialize)]
 struct General {
+    /// The file of A
     a: Option<String>,
+    /// The file of B
     b: Option<String>,
+    /// The file of L
     left: Option<String>,
+    /// The file of R
     right: Option<String>,
+    /// The rows of X in a generated equation
     rows: Option<usize>,
+    /// Its columns
     cols: Option<usize>,
+    /// The rank of its right-hand side
+    #[schemars(extend("default" = 1))]
     rhs_rank: Option<usize>,
+    /// The condition number of its coefficients
+    #[schemars(extend("default" = DEFAULT_COND))]
     cond: Option<f64>,
+    /// What is minimised; `energy` needs symmetric positive definite coefficients
     #[serde(default)]
     form: Form,
 }

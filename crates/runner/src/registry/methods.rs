@@ -4,38 +4,58 @@ use lowrank_solver::{
     Als, Crfd, Crfdr, Error, FirstStep, LineSearch, P2gd, P2gdPgd, P2gdr, Pgd, Rcg, Rfd, Rfdr,
     RfdrCg,
 };
+use schemars::{JsonSchema, json_schema};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Nothing, Registry};
 use crate::yaml::Invalid;
 
+#[rustfmt::skip]
 pub(super) fn register(registry: &mut Registry) {
-    registry.method("rfd", |p: &Plain| Ok(Rfd::new(p.search()?)));
-    registry.method("rfdr", |p: &Reducing| Ok(Rfdr::new(p.search()?, p.delta)?));
-    registry.method("p2gd", |p: &Plain| Ok(P2gd::new(p.search()?)));
-    registry.method("p2gdr", |p: &Reducing| Ok(P2gdr::new(p.search()?, p.delta)?));
-    registry.method("crfd", |p: &InCone| Ok(Crfd::new(p.search()?, p.cone.into())));
-    registry
-        .method("crfdr", |p: &ReducingInCone| Ok(Crfdr::new(p.search()?, p.cone.into(), p.delta)?));
-    registry.method("pgd", |p: &Plain| Ok(Pgd::new(p.search()?)));
-    registry.method("p2gd-pgd", |p: &Reducing| Ok(P2gdPgd::new(p.search()?, p.delta)?));
-    registry.method("rfdr-cg", |Nothing {}| Ok(RfdrCg::default()));
-    registry.method("rcg", |p: &Plain| Ok(Rcg::new(p.search()?)));
-    registry.method("als", |Nothing {}| Ok(Als::default()));
+    registry.method("rfdr-cg", "conjugate gradients with RFDR's guarantee; the one for solving",
+        |Nothing {}| Ok(RfdrCg::default()));
+    registry.method("rfd", "retraction-free descent; can end in an apocalypse",
+        |p: Plain| Ok(Rfd::new(p.search()?)));
+    registry.method("rfdr", "RFD with a rank reduction; guaranteed",
+        |p: Reducing| Ok(Rfdr::new(p.search()?, p.delta)?));
+    registry.method("p2gd", "projected-projected gradient descent; can end in an apocalypse",
+        |p: Plain| Ok(P2gd::new(p.search()?)));
+    registry.method("p2gdr", "P²GD with rank reductions; guaranteed",
+        |p: Reducing| Ok(P2gdr::new(p.search()?, p.delta)?));
+    registry.method("crfd", "RFD without large SVDs; can end in an apocalypse",
+        |p: InCone| Ok(Crfd::new(p.search()?, p.cone.into())));
+    registry.method("crfdr", "CRFD with a rank reduction; guaranteed",
+        |p: ReducingInCone| Ok(Crfdr::new(p.search()?, p.cone.into(), p.delta)?));
+    registry.method("pgd", "projected gradient descent; guaranteed",
+        |p: Plain| Ok(Pgd::new(p.search()?)));
+    registry.method("p2gd-pgd", "P²GD, and PGD while a singular value is small; guaranteed",
+        |p: Reducing| Ok(P2gdPgd::new(p.search()?, p.delta)?));
+    registry.method("rcg", "Riemannian conjugate gradients; a baseline",
+        |p: Plain| Ok(Rcg::new(p.search()?)));
+    registry.method("als", "alternating least squares, for a quadratic f; a baseline",
+        |Nothing {}| Ok(Als::default()));
 }
 
 /// Declares the parameters of a method: those of the line search, then its own.
 macro_rules! parameters {
-    ($name:ident { $($field:ident: $type:ty = $default:expr),* }) => {
-        #[derive(Deserialize, Serialize)]
+    ($name:ident { $(#[$doc:meta] $field:ident: $type:ty = $default:expr),* }) => {
+        #[derive(Deserialize, JsonSchema, Serialize)]
         #[serde(default)]
         struct $name {
+            /// The first trial step: a number, `exact` or `bb`
+            #[schemars(schema_with = "Alpha::schema")]
             alpha: Alpha,
+            /// The least step that `exact` or `bb` may choose
+            #[schemars(extend("default" = LineSearch::default().bounds().0))]
             alpha_min: Option<f64>,
+            /// The greatest step that `exact` or `bb` may choose
+            #[schemars(extend("default" = LineSearch::default().bounds().1))]
             alpha_max: Option<f64>,
+            /// The factor by which a rejected step shrinks
             beta: f64,
+            /// The share of the promised decrease that a step must deliver
             c: f64,
-            $($field: $type,)*
+            $(#[$doc] $field: $type,)*
         }
 
         impl Default for $name {
@@ -57,9 +77,20 @@ macro_rules! parameters {
 }
 
 parameters!(Plain {});
-parameters!(Reducing { delta: f64 = Rfdr::default().delta() });
-parameters!(InCone { cone: Cone = Cone::Entry });
-parameters!(ReducingInCone { delta: f64 = Rfdr::default().delta(), cone: Cone = Cone::Entry });
+parameters!(Reducing {
+    /// Singular values up to this count as small
+    delta: f64 = Rfdr::default().delta()
+});
+parameters!(InCone {
+    /// The part of −∇f to step along below the rank bound
+    cone: Cone = Cone::Entry
+});
+parameters!(ReducingInCone {
+    /// Singular values up to this count as small
+    delta: f64 = Rfdr::default().delta(),
+    /// The part of −∇f to step along below the rank bound
+    cone: Cone = Cone::Entry
+});
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -68,6 +99,12 @@ enum Alpha {
     Bb,
     #[serde(untagged)]
     Fixed(f64),
+}
+
+impl Alpha {
+    fn schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        json_schema!({"anyOf": [{"type": "number"}, {"enum": ["exact", "bb"]}]})
+    }
 }
 
 impl<'de> Deserialize<'de> for Alpha {
@@ -96,7 +133,7 @@ impl From<Alpha> for FirstStep {
     }
 }
 
-#[derive(Clone, Copy, Deserialize, Serialize)]
+#[derive(Clone, Copy, Deserialize, JsonSchema, Serialize)]
 #[serde(rename_all = "lowercase")]
 enum Cone {
     Entry,

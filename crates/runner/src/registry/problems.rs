@@ -3,6 +3,7 @@
 use lowrank_problems::files::Data;
 use lowrank_problems::instances::{self, Apocalypse, Planted, Spectrum, check_min_weight};
 use lowrank_problems::{Instance, Loss, Matrix, Start, Truth};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Family, Files, Nothing, Registry};
@@ -10,30 +11,44 @@ use crate::cost;
 use crate::figure::MOST_PICTURED_CELLS;
 use crate::yaml::Invalid;
 
+#[rustfmt::skip]
 pub(super) fn register(registry: &mut Registry) {
-    registry.problem("lkb", |Nothing {}, _| Ok(Family::fixed(instances::lkb())));
-    registry.problem("oga", |Nothing {}, _| Ok(Family::fixed(instances::oga())));
-    registry.problem("harmful-reduction", |Nothing {}, _| {
-        Ok(Family::fixed(instances::harmful_reduction()))
-    });
-    registry.problem("wlra", wlra);
-    registry.problem("completion", completion);
-    registry.problem("sensing", sensing);
-    registry.problem("apocalypse", apocalypse);
-    registry.problem(cost::PROBLEM, worst_case);
+    registry.problem("lkb", "the 3×3 apocalypse of Levin, Kileel and Boumal",
+        |Nothing {}, _| Ok(Family::fixed(instances::lkb())));
+    registry.problem("oga", "the 2×2 apocalypse of Olikier, Gallivan and Absil",
+        |Nothing {}, _| Ok(Family::fixed(instances::oga())));
+    registry.problem("harmful-reduction", "a 2×2 problem where a reduction hurts",
+        |Nothing {}, _| Ok(Family::fixed(instances::harmful_reduction())));
+    registry.problem("wlra", "weighted approximation, from files or generated", wlra);
+    registry.problem("completion", "matrix completion, from a file or generated", completion);
+    registry.problem("sensing", "recovery from sparse linear measurements", sensing);
+    registry.problem("apocalypse", "a weighted approximation that traps RFD and P²GD", apocalypse);
+    registry.problem(cost::PROBLEM, "a start at which a step costs the most", worst_case);
 }
+
+const DEFAULT_THRESHOLD: f64 = 1.0;
+const DEFAULT_OVERSAMPLING: f64 = 3.0;
+const DEFAULT_TERMS: usize = 8;
 
 /// Declares the parameters of a problem that can hide a random matrix: its own, then that matrix's.
 macro_rules! planted_parameters {
-    ($name:ident { $($field:ident: $type:ty),* }) => {
-        #[derive(Deserialize, Serialize)]
+    ($name:ident { $(#[$doc:meta] $field:ident: $type:ty $(= $default:expr)?),* }) => {
+        #[derive(Deserialize, JsonSchema, Serialize)]
         struct $name {
-            $($field: Option<$type>,)*
+            $(#[$doc] $(#[schemars(extend("default" = $default))])? $field: Option<$type>,)*
+            /// The rows of a generated matrix
             rows: Option<usize>,
+            /// Its columns
             cols: Option<usize>,
+            /// Its rank, if not the rank bound
             true_rank: Option<usize>,
+            /// Its condition number; without one, its singular values are uniform on (0, 1)
             cond: Option<f64>,
+            /// Gaussian noise, relative to a typical entry
+            #[schemars(extend("default" = 0))]
             noise: Option<f64>,
+            /// The share of observations that are gross errors
+            #[schemars(extend("default" = 0))]
             outliers: Option<f64>,
         }
 
@@ -91,7 +106,14 @@ pub(super) fn only(parameters: &impl Serialize, allowed: &[&str]) -> Result<(), 
     }
 }
 
-planted_parameters!(Wlra { target: String, weights: String, min_weight: f64 });
+planted_parameters!(Wlra {
+    /// The file of the matrix to approximate
+    target: String,
+    /// The file of its weights
+    weights: String,
+    /// Generated weights are uniform between this and 1
+    min_weight: f64 = 0
+});
 
 fn wlra(p: Wlra, files: &Files) -> Result<Family, Invalid> {
     if let Some(target) = &p.target {
@@ -120,16 +142,23 @@ fn wlra(p: Wlra, files: &Files) -> Result<Family, Invalid> {
 }
 
 planted_parameters!(Completion {
+    /// The file of the observed entries
     data: String,
+    /// A file to measure `recovery_error` against
     truth: String,
+    /// How many entries of a generated matrix are observed
     entries: usize,
+    /// The same, as a share of all entries
     fraction: f64,
+    /// The same, for each degree of freedom
     oversampling: f64,
-    loss: LossName,
-    threshold: f64
+    /// What a wrong entry costs
+    loss: LossName = LossName::default(),
+    /// The error beyond which Huber's loss is linear
+    threshold: f64 = DEFAULT_THRESHOLD
 });
 
-#[derive(Clone, Copy, Default, Deserialize, PartialEq, Serialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema, PartialEq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum LossName {
     #[default]
@@ -142,7 +171,7 @@ impl LossName {
     pub(crate) fn with(self, threshold: Option<f64>) -> Result<Loss, Invalid> {
         Ok(match self {
             Self::Squares => Loss::Squares,
-            Self::Huber => Loss::Huber(threshold.unwrap_or(1.0)).check(&[])?,
+            Self::Huber => Loss::Huber(threshold.unwrap_or(DEFAULT_THRESHOLD)).check(&[])?,
             Self::Logistic => Loss::Logistic,
         })
     }
@@ -207,12 +236,18 @@ fn given_completion(
     Ok(Family { pictures, ..Family::fixed(instance) })
 }
 
-planted_parameters!(Sensing { oversampling: f64, terms: usize });
+planted_parameters!(Sensing {
+    /// Measurements for each degree of freedom
+    oversampling: f64 = DEFAULT_OVERSAMPLING,
+    /// The entries that each measurement combines
+    terms: usize = DEFAULT_TERMS
+});
 
 fn sensing(p: Sensing, _: &Files) -> Result<Family, Invalid> {
     let require = lowrank_solver::Error::require;
     let hidden = p.hidden("give `rows` and `cols`")?;
-    let (oversampling, terms) = (p.oversampling.unwrap_or(3.0), p.terms.unwrap_or(8));
+    let (oversampling, terms) =
+        (p.oversampling.unwrap_or(DEFAULT_OVERSAMPLING), p.terms.unwrap_or(DEFAULT_TERMS));
     require(oversampling > 0.0, "oversampling", oversampling, "positive")?;
     require(terms >= 1, "terms", 0.0, "at least 1")?;
     let count = move |rank| {
@@ -225,12 +260,16 @@ fn sensing(p: Sensing, _: &Files) -> Result<Family, Invalid> {
         .check(move |rank| Ok(9.0 * count(rank)? * terms as f64)))
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, JsonSchema, Serialize)]
 #[serde(default)]
 struct AtScale {
+    /// The rows of the matrix
     rows: usize,
+    /// Its columns
     cols: usize,
+    /// How many singular values of the start lie in the trap
     p: usize,
+    /// The weights are uniform between this and 1
     min_weight: f64,
 }
 
@@ -249,9 +288,11 @@ fn apocalypse(
     Ok(family.check(move |rank| Ok(at(rank).map(|_| dense((rows, cols)))?)))
 }
 
-#[derive(Deserialize, Serialize)]
+#[derive(Deserialize, JsonSchema, Serialize)]
 struct Size {
+    /// The rows of the matrix
     rows: usize,
+    /// Its columns
     cols: usize,
 }
 

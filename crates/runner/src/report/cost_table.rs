@@ -1,8 +1,10 @@
 //! The paper's formulas beside the measured counts.
 
+use super::claims::Claim;
 use super::labels;
 use super::sheet::Sheet;
-use crate::cost::{self, Claim, OPERATIONS};
+use crate::console::counted;
+use crate::cost::{self, Formula, OPERATIONS};
 use crate::store::Stored;
 use crate::table::{Cell, Row, Table, distinct, group};
 
@@ -11,7 +13,20 @@ pub(super) struct CostTable {
     pub data: Table,
     /// One for each method.
     pub sheets: Vec<Sheet>,
-    pub failures: usize,
+}
+
+impl CostTable {
+    /// `None` if no count has a formula.
+    pub(super) fn claim(&self) -> Option<Claim> {
+        let marks = self.data.rows().filter(|row| *row.get("pass") != Cell::Empty);
+        let (all, wrong) = (marks.clone().count(), marks.filter(|row| !row.is("pass")).count());
+        let counts = counted(all, "count");
+        (all > 0).then(|| Claim {
+            says: "Every measured count agrees with its formula.".into(),
+            holds: Some(wrong == 0),
+            evidence: if wrong == 0 { counts } else { format!("fails in {wrong} of {counts}") },
+        })
+    }
 }
 
 pub(super) fn build(stored: &Stored, rows: &[Row]) -> CostTable {
@@ -24,7 +39,7 @@ pub(super) fn build(stored: &Stored, rows: &[Row]) -> CostTable {
     );
     let columns = ["operation", "formula", "relation", "paper", "measured", "pass"];
     let names = ["method"].into_iter().chain(keys.iter().map(String::as_str)).chain(columns);
-    let mut table = CostTable { data: Table::new(names), sheets: Vec::new(), failures: 0 };
+    let mut table = CostTable { data: Table::new(names), sheets: Vec::new() };
 
     for runs in group(rows.iter().copied(), &["method".into()]) {
         let method = runs[0].text("method");
@@ -59,7 +74,7 @@ pub(super) fn build(stored: &Stored, rows: &[Row]) -> CostTable {
                     let counts = measured.number().zip(paper.number());
                     let pass =
                         counts.is_some_and(|(n, paper)| n == paper || (!claim.exact && n < paper));
-                    table.failures += usize::from(!pass);
+
                     *cell += &match (pass, claim.exact) {
                         (true, _) => format!(" {} {paper} ✓", relation(&claim)),
                         (false, true) => format!(" ≠ {paper} ✗"),
@@ -95,6 +110,6 @@ pub(super) fn build(stored: &Stored, rows: &[Row]) -> CostTable {
     table
 }
 
-fn relation(claim: &Claim) -> &'static str {
+fn relation(claim: &Formula) -> &'static str {
     if claim.exact { "=" } else { "≤" }
 }

@@ -1,5 +1,6 @@
 //! The names that readers see.
 
+use crate::store::Stored;
 use crate::table::{Cell, Row};
 
 pub(crate) fn method(name: &str) -> String {
@@ -54,6 +55,17 @@ pub(crate) fn describe(row: &Row, columns: &[String]) -> String {
         (column, value) => Some(format!("{} = {value}", symbol(column))),
     });
     parts.collect::<Vec<_>>().join(", ")
+}
+
+/// A cell of a table: a parameter as it was given, and a result rounded.
+pub(super) fn cell(stored: &Stored, row: &Row, column: &str) -> String {
+    match (column, row.get(column)) {
+        ("method", name) => method(&name.to_string()),
+        (_, given) if stored.manifest.layout.is_parameter(column) => given.to_string(),
+        ("f" | "f_min" | "better_f", Cell::Float(x)) => rounded(*x, 6),
+        (_, Cell::Float(x)) => rounded(*x, 3),
+        (_, other) => other.to_string(),
+    }
 }
 
 /// A measured number, to `digits` significant digits.

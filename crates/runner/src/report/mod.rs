@@ -1,231 +1,160 @@
-//! Tables, figures and the terminal summary, made from stored results alone.
+//! Tables, figures, claims and the pages that show them, made from stored results alone.
 
+mod claims;
 mod cost_table;
+mod filter;
+mod html;
 pub(crate) mod labels;
+mod markdown;
+mod page;
 mod runs_table;
 mod sheet;
+mod spec;
+mod summary_table;
 
-use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Component, Path, PathBuf};
 
-use lowrank_solver::Stop;
-use serde::Deserialize;
-use serde_yaml::Value;
+pub(crate) use claims::ClaimSpec;
+pub(crate) use filter::{Filter, check_column};
+pub(crate) use page::Page;
+pub(crate) use spec::{TableSpec, check, check_runs};
 
-use crate::console::{self, counted};
-use crate::cost;
+use crate::console;
 use crate::error::{Error, Result};
-use crate::experiment::{Experiment, check_name};
+use crate::experiment::Experiment;
 use crate::figure::{self, FigureSpec};
-use crate::plan::Plan;
-use crate::run::FAILURES;
-use crate::store::{Staging, Stored, to_csv};
-use crate::table::{Cell, Row, Table};
-use crate::yaml::Invalid;
+use crate::store::{Lock, Staging, Stored, folders_with, to_csv};
+use page::PAGE;
 use sheet::Sheet;
+use spec::Kind;
 
-/// An entry of `tables:`.
-#[derive(Deserialize)]
-pub(crate) struct TableSpec {
-    name: String,
-    #[serde(default)]
-    kind: Kind,
-    #[serde(default)]
-    columns: Vec<String>,
-    #[serde(default, rename = "where")]
-    filter: Filter,
-}
-
-#[derive(Clone, Copy, Default, Deserialize, PartialEq)]
-#[serde(rename_all = "lowercase")]
-enum Kind {
-    #[default]
-    Runs,
-    Cost,
-}
-
-/// A `where:` section: the values that each named column may have.
-#[derive(Clone, Default, Deserialize)]
-pub(crate) struct Filter(BTreeMap<String, Vec<Value>>);
-
-impl Filter {
-    /// A run passes a condition on a parameter that its method does not have.
-    pub(crate) fn rows<'a>(&self, table: &'a Table) -> Vec<Row<'a>> {
-        let passes = |cell: &Cell, allowed: &[Value]| {
-            *cell == Cell::Empty
-                || allowed.iter().any(|value| cell.matches(&Cell::from_yaml(value)))
-        };
-        table
-            .rows()
-            .filter(|row| self.0.iter().all(|(column, allowed)| passes(row.get(column), allowed)))
-            .collect()
-    }
-
-    pub(crate) fn check(&self, columns: &[String]) -> Result<(), Invalid> {
-        self.0
-            .keys()
-            .try_for_each(|name| check_column(name, columns).map_err(|e| e.at(name).at("where")))
-    }
-}
-
-pub(crate) fn check_column(name: &str, known: &[String]) -> Result<(), Invalid> {
-    known
-        .iter()
-        .any(|column| column == name)
-        .then_some(())
-        .ok_or_else(|| Invalid::unknown("column", name, known))
-}
-
-/// Refuses tables and figures that results with these `columns` cannot give.
-pub(crate) fn check(experiment: &Experiment, columns: &[String]) -> Result<(), Invalid> {
-    let figures = experiment.figures.as_deref().unwrap_or_default();
-    check_each("figures", figures, |figure| &figure.name, |figure| figure.check(columns))?;
-    check_each(
-        "tables",
-        &experiment.tables,
-        |table| &table.name,
-        |table| {
-            if table.name.eq_ignore_ascii_case("runs") {
-                return Err(
-                    Invalid::new("this would overwrite runs.csv; choose another name").at("name")
-                );
-            }
-            if table.kind == Kind::Cost && !columns.contains(&cost::OPERATIONS[0].paper_column()) {
-                let message = format!("a cost table needs the problem `{}`", cost::PROBLEM);
-                return Err(Invalid::new(message).at("kind"));
-            }
-            if table.kind == Kind::Cost && !table.columns.is_empty() {
-                return Err(
-                    Invalid::new("a cost table has its own columns; remove these").at("columns")
-                );
-            }
-            table
-                .columns
-                .iter()
-                .try_for_each(|name| check_column(name, columns))
-                .map_err(|e| e.at("columns"))?;
-            table.filter.check(columns)
-        },
-    )
-}
-
-fn check_each<T>(
-    section: &str,
-    entries: &[T],
-    name: fn(&T) -> &String,
-    check: impl Fn(&T) -> Result<(), Invalid>,
-) -> Result<(), Invalid> {
-    entries.iter().enumerate().try_for_each(|(index, entry)| {
-        let repeated =
-            entries[..index].iter().any(|other| name(other).eq_ignore_ascii_case(name(entry)));
-        let named = match repeated {
-            true => Err(Invalid::new("an earlier entry has this name; choose another")),
-            false => check_name(name(entry)),
-        };
-        named
-            .map_err(|e| e.at("name"))
-            .and_then(|()| check(entry))
-            .map_err(|e| e.at_index(index).at(section))
-    })
-}
-
-/// Refuses tables and figures that these runs do not suit.
-pub(crate) fn check_runs(plan: &Plan) -> Result<(), Invalid> {
-    let problem = &plan.settings[0].problem;
-    let one_problem =
-        plan.settings.iter().all(|setting| std::sync::Arc::ptr_eq(&setting.problem, problem));
-    let cells = problem.built.shape.0.saturating_mul(problem.built.shape.1);
-    if plan.experiment.shows_matrices()
-        && !(one_problem && cells <= figure::MOST_PICTURED_CELLS && plan.len() <= 12)
-    {
-        let limits = "`from: matrices` can show one problem of at most 250,000 cells, and 12 runs";
-        return Err(Invalid::new(limits).at("figures"));
-    }
-    let Some(index) = plan.experiment.tables.iter().position(|table| table.kind == Kind::Cost)
-    else {
-        return Ok(());
-    };
-    let fault = Invalid::new("a cost table is about one step; set `stop: {iterations: 1}`");
-    (plan.stop == Stop::never().iterations(1))
-        .then_some(())
-        .ok_or(fault.at_index(index).at("tables"))
-}
+/// In the first lines of every page. A file without it is the user's own, and is never replaced.
+const SIGNATURE: &str = "<!-- Written by lowrank, which will write it again. -->";
 
 /// Everything that is made from one experiment's results, not yet written.
 pub(crate) struct Report {
     folder: PathBuf,
     files: Vec<(String, Vec<u8>)>,
+    page: Page,
     text: String,
-    failed_claims: Vec<String>,
 }
 
 impl Report {
     pub(crate) fn new(experiment: &Experiment, stored: &Stored) -> Result<Self> {
-        let mut report = Self {
-            folder: stored.folder().into(),
-            files: Vec::new(),
-            text: String::new(),
-            failed_claims: Vec::new(),
-        };
-        let mut shown = Vec::new();
-        for spec in &experiment.tables {
-            let rows = spec.filter.rows(&stored.runs);
-            let (data, sheets) = match spec.kind {
-                Kind::Runs => runs_table::build(stored, &rows, &spec.columns),
+        let (mut page, mut files, mut shown) =
+            (Page::new(experiment, stored), Vec::new(), Vec::new());
+        for TableSpec { name, kind, columns, group, filter } in &experiment.tables {
+            let (rows, alone) = (filter.rows(&stored.runs), |(data, sheet)| (data, vec![sheet]));
+            let (data, sheets) = match kind {
+                Kind::Runs => alone(runs_table::build(stored, &rows, columns)),
+                Kind::Summary => {
+                    alone(summary_table::build(stored, &rows, group.as_deref(), columns))
+                }
                 Kind::Cost => {
                     let table = cost_table::build(stored, &rows);
-                    if table.failures > 0 {
-                        let counts = counted(table.failures, "count");
-                        let name = &experiment.name;
-                        report
-                            .failed_claims
-                            .push(format!("{name}: the paper's table disagrees with {counts}"));
-                    }
-                    shown.extend(table.sheets.iter().map(Sheet::terminal));
+                    page.claims.extend(table.claim());
                     (table.data, table.sheets)
                 }
             };
-            report.add_table(&spec.name, &data, &sheets)?;
+            if *kind != Kind::Runs {
+                shown.extend(sheets.iter().map(Sheet::terminal));
+            }
+            let mut csv = Vec::new();
+            to_csv(&data, &mut csv).map_err(|cause| Error::writing(name.as_ref(), cause))?;
+            let joined =
+                |set: fn(&Sheet) -> String| sheets.iter().map(set).collect::<Vec<_>>().join("\n");
+            let formats = [
+                ("csv", csv),
+                ("md", joined(Sheet::markdown).into()),
+                ("tex", joined(Sheet::latex).into()),
+            ];
+            files.extend(formats.map(|(extension, bytes)| (format!("{name}.{extension}"), bytes)));
+            page.add_table(name, sheets);
         }
+        for spec in experiment.figures.as_deref().unwrap_or(&[FigureSpec::convergence()]) {
+            files.extend(figure::draw(spec, stored)?);
+            page.figures.push(spec.name.clone());
+        }
+
         if shown.is_empty() {
             shown.push(runs_table::summary(stored));
         }
-        report.text = format!("== {} ==\n{}", experiment.name, shown.join("\n"));
-
-        for spec in experiment.figures.as_deref().unwrap_or(&[FigureSpec::convergence()]) {
-            let drawn = figure::draw(spec, stored)?;
-            report.files.push((format!("{}.svg", spec.name), drawn.svg.into()));
-            report.files.push((format!("{}.png", spec.name), drawn.png));
-        }
-        Ok(report)
+        let remarks =
+            page.claims.iter().map(claims::Claim::in_words).chain(page.notes.iter().cloned());
+        let remarks: String = remarks.map(|remark| sheet::one_line(&remark) + "\n").collect();
+        let text = format!("== {} ==\n{}{remarks}", experiment.name, shown.join("\n"));
+        Ok(Self { folder: stored.folder().into(), files, page, text })
     }
 
-    fn add_table(&mut self, name: &str, data: &Table, sheets: &[Sheet]) -> Result<()> {
-        let mut csv = Vec::new();
-        to_csv(data, &mut csv).map_err(|cause| Error::writing(&self.folder.join(name), cause))?;
-        let joined =
-            |format: fn(&Sheet) -> String| sheets.iter().map(format).collect::<Vec<_>>().join("\n");
-        self.files.push((format!("{name}.csv"), csv));
-        self.files.push((format!("{name}.md"), joined(Sheet::markdown).into()));
-        self.files.push((format!("{name}.tex"), joined(Sheet::latex).into()));
-        Ok(())
+    pub(crate) fn folder(&self) -> &Path {
+        &self.folder
     }
 
-    /// Writes the files and prints the summary. Returns the claims that failed.
-    pub(crate) fn publish(self) -> Result<Vec<String>> {
-        let mut staging = Staging::new(&self.folder)?;
-        self.files.iter().try_for_each(|(name, bytes)| staging.put(name, bytes))?;
+    /// Writes the files and prints the summary. If the results are new, `matrices` names their
+    /// other files, and what earlier reports wrote is removed, since it shows other results.
+    pub(crate) fn publish(self, matrices: Option<Vec<String>>) -> Result<Page> {
+        let Self { folder, files, mut page, text } = self;
+        let earlier = Page::read(&folder).map(|page| page.files).unwrap_or_default();
+        let kept = matrices.map_or_else(|| earlier.clone(), BTreeSet::from_iter);
+        page.files = files.iter().map(|(name, _)| name.clone()).chain(kept).collect();
+
+        let mut staging = Staging::new(&folder)?;
+        files.iter().try_for_each(|(name, bytes)| staging.put(name, bytes))?;
+        staging.put(PAGE, serde_json::to_string(&page).unwrap_or_default() + "\n")?;
         staging.commit()?;
-        console::result(&self.text);
-        Ok(self.failed_claims)
+        earlier.difference(&page.files).for_each(|name| remove(&folder, name.as_ref()));
+        write_pages(&folder, &[(String::new(), &page)])?;
+        console::result(text);
+        Ok(page)
     }
 }
 
-/// A message if any run failed or panicked.
-pub(crate) fn failed_runs(name: &str, stored: &Stored) -> Option<String> {
-    let mut failed = stored.runs.rows().filter(|row| FAILURES.contains(&row.text("stop").as_str()));
-    let first = failed.next()?;
-    let (count, run, cause) =
-        (counted(1 + failed.count(), "run"), first.text("run"), first.text("error"));
-    Some(format!("{name}: {count} failed (see the `error` column of runs.csv); run {run}: {cause}"))
+/// Writes the pages of `out` itself, about every experiment in it. The `fresh` ones come first.
+pub(crate) fn publish_overview(out: &Path, fresh: &[Page]) -> Result<()> {
+    let _turn = Lock::exclusive(out);
+    let found = folders_with(out, PAGE).into_iter().filter_map(|folder| {
+        Some((folder.file_name()?.to_str()?.to_owned(), Page::read(&folder)?))
+    });
+    let mut found: Vec<(String, Page)> = found.collect();
+    found.sort_by_key(|(name, _)| {
+        fresh.iter().position(|page| page.name == *name).unwrap_or(usize::MAX)
+    });
+    let pages: Vec<_> = found.iter().map(|(name, page)| (format!("{name}/"), page)).collect();
+    if write_pages(out, &pages)? {
+        console::note(format_args!("the report is {}", out.join("index.html").display()));
+    }
+    Ok(())
+}
+
+/// Each page comes with the way from `folder` to its files. Returns whether `index.html` was written.
+fn write_pages(folder: &Path, pages: &[(String, &Page)]) -> Result<bool> {
+    let mut staging = Staging::new(folder)?;
+    for (name, text) in
+        [("index.html", html::render(folder, pages)), ("README.md", markdown::render(pages))]
+    {
+        let path = folder.join(name);
+        let is_ours =
+            |old: Vec<u8>| String::from_utf8_lossy(&old[..old.len().min(200)]).contains(SIGNATURE);
+        match fs::read(&path).map_or(true, is_ours) {
+            true => staging.put(name, text)?,
+            false => console::warn(format_args!(
+                "{} is not lowrank's, so it is left as it is",
+                path.display()
+            )),
+        }
+    }
+    let written = staging.names().any(|name| name == "index.html");
+    staging.commit().map(|()| written)
+}
+
+/// Removes a file inside `folder`, and the folders that this leaves empty.
+fn remove(folder: &Path, name: &Path) {
+    if name.components().all(|part| matches!(part, Component::Normal(_))) {
+        let _ = fs::remove_file(folder.join(name));
+        for parent in name.ancestors().skip(1).filter(|parent| !parent.as_os_str().is_empty()) {
+            let _ = fs::remove_dir(folder.join(parent));
+        }
+    }
 }

@@ -3,68 +3,43 @@
 use super::labels::{self, rounded};
 use super::sheet::Sheet;
 use crate::store::Stored;
-use crate::table::{Cell, Row, Table};
+use crate::table::{Row, Table, distinct};
 
 /// The terminal shows this many runs, and this many verdicts.
 const MOST_SHOWN: usize = 18;
-
-/// The columns that tell the runs apart.
-fn identifying(stored: &Stored) -> Vec<String> {
-    let repeated = stored.runs.rows().any(|row| row.number("repetition") != Some(0.0));
-    let method = ["method".to_owned()].into_iter().chain(stored.swept_method_parameters());
-    method
-        .chain(stored.swept_problem_parameters())
-        .chain(repeated.then(|| "repetition".into()))
-        .collect()
-}
+/// The columns that say how a run ended.
+pub(super) const OUTCOME: [&str; 7] =
+    ["stop", "iterations", "f", "stationarity", "rank", "apocalypse", "seconds"];
 
 /// With no `columns`, those that identify a run and say how it ended.
-pub(super) fn build(stored: &Stored, rows: &[Row], columns: &[String]) -> (Table, Vec<Sheet>) {
-    let outcome = ["stop", "iterations", "f", "stationarity", "rank", "apocalypse", "seconds"];
-    let columns = match columns {
-        [] => identifying(stored).into_iter().chain(outcome.map(String::from)).collect(),
+pub(super) fn build(stored: &Stored, rows: &[Row], columns: &[String]) -> (Table, Sheet) {
+    let columns = distinct(match columns {
+        [] => [stored.identifying(), OUTCOME.map(String::from).into()].concat(),
         given => given.to_vec(),
-    };
-    let layout = &stored.layout;
-    let show = |row: &Row, column: &String| match (column.as_str(), row.get(column)) {
-        ("method", name) => labels::method(&name.to_string()),
-        (_, given)
-            if layout.method_parameters.contains(column)
-                || layout.problem_parameters.contains(column) =>
-        {
-            given.to_string()
-        }
-        ("f" | "f_min" | "better_f", Cell::Float(x)) => rounded(*x, 6),
-        (_, Cell::Float(x)) => rounded(*x, 3),
-        (_, other) => other.to_string(),
-    };
+    });
+    let line = |row: &Row| columns.iter().map(|column| labels::cell(stored, row, column)).collect();
     let sheet = Sheet {
         title: None,
         header: vec![columns.iter().map(|column| labels::symbol(column).into()).collect()],
-        body: rows
-            .iter()
-            .map(|row| columns.iter().map(|column| show(row, column)).collect())
-            .collect(),
+        body: rows.iter().map(line).collect(),
         notes: Vec::new(),
     };
-    let mut data = Table::new(crate::table::distinct(columns));
-    data.cells =
-        rows.iter().map(|row| data.columns.iter().map(|c| row.get(c).clone()).collect()).collect();
-    (data, vec![sheet])
+    let cells = rows.iter().map(|row| columns.iter().map(|c| row.get(c).clone()).collect());
+    (Table { cells: cells.collect(), columns }, sheet)
+}
+
+/// No more than the `most` first rows.
+pub(super) fn first(stored: &Stored, rows: &[Row], columns: &[String], most: usize) -> Sheet {
+    let mut sheet = build(stored, &rows[..rows.len().min(most)], columns).1;
+    sheet.shorten(rows.len(), most, "runs.csv");
+    sheet
 }
 
 /// How the runs ended, and which of them only appear to have converged.
 pub(super) fn summary(stored: &Stored) -> String {
     let rows: Vec<Row> = stored.runs.rows().collect();
-    let more = |count: usize| {
-        (count > MOST_SHOWN).then(|| format!("… and {} more in runs.csv", count - MOST_SHOWN))
-    };
-    let mut sheet = build(stored, &rows[..rows.len().min(MOST_SHOWN)], &[]).1.remove(0);
-    sheet.notes.extend(more(rows.len()));
-
-    let identifying = identifying(stored);
-    let trapped: Vec<&Row> =
-        rows.iter().filter(|row| *row.get("apocalypse") == Cell::Bool(true)).collect();
+    let (mut sheet, identifying) = (first(stored, &rows, &[], MOST_SHOWN), stored.identifying());
+    let trapped: Vec<&Row> = rows.iter().filter(|row| row.is("apocalypse")).collect();
     for row in trapped.iter().take(MOST_SHOWN) {
         let number = |column, digits| rounded(row.number(column).unwrap_or(f64::NAN), digits);
         sheet.notes.push(format!(
@@ -76,13 +51,13 @@ pub(super) fn summary(stored: &Stored) -> String {
             number("better_f", 6),
         ));
     }
-    sheet.notes.extend(more(trapped.len()));
-
-    let unconverged: f64 = rows.iter().filter_map(|row| row.number("large_svd_unconverged")).sum();
-    if unconverged > 0.0 {
-        sheet.notes.push(format!(
-            "warning: {unconverged} large SVDs ran out of work; their steps still descend, but along inexact projections"
-        ));
-    }
+    sheet.shorten(trapped.len(), MOST_SHOWN, "runs.csv");
     sheet.terminal()
+}
+
+pub(super) fn unconverged(stored: &Stored) -> Option<String> {
+    let count: f64 = stored.runs.rows().filter_map(|row| row.number("large_svd_unconverged")).sum();
+    (count > 0.0).then(|| {
+        format!("{count} large SVDs ran out of work; their steps still descend, but along inexact projections.")
+    })
 }

@@ -1,5 +1,6 @@
 //! A table of text, set for the terminal, Markdown or LaTeX.
 
+#[derive(serde::Deserialize, serde::Serialize)]
 pub(super) struct Sheet {
     pub title: Option<String>,
     /// One or more rows.
@@ -9,6 +10,23 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
+    /// If the `all` things that it is about exceed the `most` that are shown, says where they are.
+    pub(super) fn shorten(&mut self, all: usize, most: usize, file: &str) {
+        if all > most {
+            self.body.truncate(most);
+            self.notes.push(format!("… and {} more in {file}", all - most));
+        }
+    }
+
+    /// The header as a single row.
+    pub(super) fn stacked_header(&self) -> Vec<String> {
+        let stacked = |column: usize| {
+            let parts = self.header.iter().filter_map(|row| row.get(column).map(String::as_str));
+            parts.collect::<Vec<_>>().join(" ").trim().to_owned()
+        };
+        (0..self.header.first().map_or(0, Vec::len)).map(stacked).collect()
+    }
+
     pub(super) fn terminal(&self) -> String {
         let rows = || self.header.iter().chain(&self.body);
         let width =
@@ -23,18 +41,16 @@ impl Sheet {
     }
 
     pub(super) fn markdown(&self) -> String {
-        let line = |cells: Vec<String>| format!("| {} |", cells.join(" | "));
-        // Markdown has a single header row.
-        let stacked = |column: usize| {
-            let parts = self.header.iter().map(|row| markdown(&row[column]));
-            parts.collect::<Vec<_>>().join(" ").trim().to_owned()
+        let line = |cells: &Vec<String>| {
+            format!(
+                "| {} |",
+                cells.iter().map(|cell| markdown(cell)).collect::<Vec<_>>().join(" | ")
+            )
         };
-        let columns = self.header[0].len();
+        let names = self.stacked_header();
         let title = self.title.iter().map(|title| format!("**{}**\n", markdown(title)));
-        let header =
-            [line((0..columns).map(stacked).collect()), line(vec!["---:".into(); columns])];
-        let body =
-            self.body.iter().map(|row| line(row.iter().map(|cell| markdown(cell)).collect()));
+        let header = [line(&names), line(&vec!["---:".into(); names.len()])];
+        let body = self.body.iter().map(line);
         let notes = self.notes.iter().map(|note| format!("\n{}", markdown(note)));
         lines(title.chain(header).chain(body).chain(notes))
     }
@@ -74,11 +90,11 @@ fn lines(lines: impl Iterator<Item = String>) -> String {
     lines.map(|line| line + "\n").collect()
 }
 
-fn one_line(text: &str) -> String {
+pub(super) fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-fn markdown(text: &str) -> String {
+pub(super) fn markdown(text: &str) -> String {
     let escape = |c| match c {
         '<' => "&lt;".into(),
         '>' => "&gt;".into(),

@@ -1,6 +1,7 @@
 //! Files that appear whole or not at all.
 
 use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -9,6 +10,22 @@ use lowrank_solver::Block;
 
 use super::Cause;
 use crate::error::{Error, Result};
+
+/// How the name of an unfinished file ends.
+const PARTIAL: &str = ".lowrank-partial";
+
+/// A path in `folder` that no other process uses, on this machine or another.
+pub(super) fn temporary(folder: &Path) -> PathBuf {
+    folder.join(format!(".{:016x}{PARTIAL}", RandomState::new().hash_one(std::process::id())))
+}
+
+/// Removes the unfinished files of processes that were killed.
+pub(super) fn remove_partial(folder: &Path) {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    for entry in entries.filter(|entry| entry.file_name().to_string_lossy().ends_with(PARTIAL)) {
+        let _ = fs::remove_file(entry.path());
+    }
+}
 
 /// Files written under temporary names. They replace the old ones once all are complete.
 pub(crate) struct Staging {
@@ -38,8 +55,7 @@ impl Staging {
         name: &str,
         fill: impl FnOnce(&mut BufWriter<File>) -> Result<(), Cause>,
     ) -> Result<()> {
-        let temporary = self.folder.join(format!(".{name}.{}.partial", std::process::id()));
-        let path = self.folder.join(name);
+        let (temporary, path) = (temporary(&self.folder), self.folder.join(name));
         self.files.push((temporary.clone(), path.clone()));
         let attempt = || {
             let mut file = BufWriter::new(File::create(&temporary)?);
@@ -53,15 +69,31 @@ impl Staging {
         self.write(name, |file| Ok(file.write_all(bytes.as_ref())?))
     }
 
+    pub(crate) fn put_json(&mut self, name: &str, value: &impl serde::Serialize) -> Result<()> {
+        self.write(name, |file| {
+            serde_json::to_writer_pretty(&mut *file, value)?;
+            Ok(writeln!(file)?)
+        })
+    }
+
     /// A matrix as a NumPy array.
     pub(crate) fn put_block(&mut self, name: &str, block: &Block) -> Result<()> {
         let values = (0..block.rows()).flat_map(|i| block.row(i)).copied();
         self.write(name, |file| Ok(write_npy(file, &[block.rows(), block.cols()], values)?))
     }
 
+    /// The files so far, as they were named.
+    pub(crate) fn names(&self) -> impl Iterator<Item = String> {
+        let names = self.files.iter().filter_map(|(_, path)| path.strip_prefix(&self.folder).ok());
+        names.map(|name| name.to_string_lossy().into())
+    }
+
     pub(crate) fn commit(mut self) -> Result<()> {
         for (temporary, path) in &self.files {
-            fs::rename(temporary, path).map_err(|error| Error::writing(path, error))?;
+            let placed = path.parent().map_or(Ok(()), fs::create_dir_all);
+            placed
+                .and_then(|()| fs::rename(temporary, path))
+                .map_err(|e| Error::writing(path, e))?;
         }
         self.files.clear();
         Ok(())

@@ -5,56 +5,54 @@ use std::io::Write;
 use std::ops::Range;
 use std::path::Path;
 
-use lowrank_solver::{Counts, Record};
 use polars::prelude::{
     Column, DataFrame, DataType, ParquetReader, ParquetWriter, PolarsResult, SerReader,
     StatisticsOptions,
 };
 
 use super::Cause;
-use crate::run::Outcome;
+use crate::run;
 
 /// Rows that are converted and written at once.
 const BATCH: usize = 1 << 18;
+/// The other columns hold whole numbers.
+const REAL: [&str; 4] = ["f", "stationarity", "sigma_min", "seconds"];
 
+/// The columns of `traces.parquet`.
 pub(crate) fn trace_columns() -> Vec<&'static str> {
-    let own = ["run", "iteration", "f", "stationarity", "rank", "sigma_min", "seconds"];
-    own.into_iter().chain(Counts::default().named().map(|(name, _)| name)).collect()
+    [vec!["run"], run::trace_columns()].concat()
 }
 
-fn frame(rows: &[(usize, &Record)]) -> PolarsResult<DataFrame> {
-    let whole = |name: &str, get: &dyn Fn(usize, &Record) -> u64| {
-        Column::new(
-            name.into(),
-            rows.iter().map(|&(run, at)| get(run, at) as i64).collect::<Vec<_>>(),
-        )
+/// `cells` holds the rows, one after another.
+fn frame(cells: &[f64]) -> PolarsResult<DataFrame> {
+    let names = trace_columns();
+    let column = |(index, name): (usize, &&str)| {
+        let values = cells.chunks_exact(names.len()).map(|row| row[index]);
+        match REAL.contains(name) {
+            true => Column::new((*name).into(), values.collect::<Vec<_>>()),
+            false => Column::new((*name).into(), values.map(|x| x as i64).collect::<Vec<_>>()),
+        }
     };
-    let real = |name: &str, get: fn(&Record) -> f64| {
-        Column::new(name.into(), rows.iter().map(|(_, at)| get(at)).collect::<Vec<_>>())
-    };
-    let mut columns = vec![
-        whole("run", &|run, _| run as u64),
-        whole("iteration", &|_, at| at.iteration),
-        real("f", |at| at.f),
-        real("stationarity", |at| at.stationarity),
-        whole("rank", &|_, at| at.rank as u64),
-        real("sigma_min", |at| at.sigma_min),
-        real("seconds", |at| at.time.as_secs_f64()),
-    ];
-    for (index, (name, _)) in Counts::default().named().enumerate() {
-        columns.push(whole(name, &|_, at| at.counts.named().nth(index).map_or(0, |(_, n)| n)));
-    }
-    DataFrame::new(rows.len(), columns)
+    DataFrame::new(cells.len() / names.len(), names.iter().enumerate().map(column).collect())
 }
 
-pub(super) fn write(outcomes: &[Outcome], out: &mut impl Write) -> Result<(), Cause> {
-    let runs = outcomes.iter().enumerate();
-    let mut rows =
-        runs.flat_map(|(run, outcome)| outcome.trace.iter().map(move |at| (run, at))).peekable();
+/// Writes the trace of each run, holding few at a time.
+pub(super) fn write(
+    traces: impl Iterator<Item = (usize, Vec<f64>)>,
+    out: &mut impl Write,
+) -> Result<(), Cause> {
     let writer = ParquetWriter::new(out).with_statistics(StatisticsOptions::empty());
     let mut writer = writer.batched(frame(&[])?.schema())?;
-    while rows.peek().is_some() {
-        writer.write_batch(&frame(&rows.by_ref().take(BATCH).collect::<Vec<_>>())?)?;
+    let (width, mut cells) = (run::trace_columns().len(), Vec::new());
+    let mut traces = traces.peekable();
+    while let Some((run, trace)) = traces.next() {
+        for row in trace.chunks_exact(width) {
+            cells.push(run as f64);
+            cells.extend(row);
+        }
+        if cells.len() >= BATCH * width || (traces.peek().is_none() && !cells.is_empty()) {
+            writer.write_batch(&frame(&std::mem::take(&mut cells))?)?;
+        }
     }
     writer.finish()?;
     Ok(())

@@ -53,6 +53,10 @@ impl Invalid {
         })
     }
 
+    pub(super) fn is_unknown_key(&self) -> bool {
+        self.message.starts_with("unknown key")
+    }
+
     pub(crate) fn path(&self) -> &[Step] {
         &self.path
     }

@@ -4,7 +4,9 @@
 //! [`Invalid`] collects the path to a fault on its way up. Only then is that path given a line.
 
 mod invalid;
+mod json;
 mod locate;
+mod overrides;
 mod read;
 
 use std::path::{Path, PathBuf};
@@ -14,12 +16,19 @@ use serde_yaml::Value;
 
 pub use invalid::Invalid;
 pub(crate) use invalid::Step;
+pub(crate) use json::to_json;
+pub(crate) use overrides::Override;
 pub(crate) use read::read;
 
 pub(crate) struct Document {
     path: PathBuf,
-    text: String,
+    /// Where the paths in it start.
+    folder: PathBuf,
+    /// `None` if it was stored, and so has no lines.
+    text: Option<String>,
     root: Value,
+    /// Each override, and the nodes that it set.
+    overridden: Vec<(String, Vec<Step>)>,
 }
 
 impl Document {
@@ -44,7 +53,25 @@ impl Document {
         };
         let mut root: Value = serde_yaml::from_str(&text).map_err(syntax)?;
         root.apply_merge().map_err(syntax)?;
-        Ok(Self { path: path.into(), text, root })
+        let folder = path.parent().unwrap_or(Path::new("")).into();
+        Ok(Self { path: path.into(), folder, text: Some(text), root, overridden: Vec::new() })
+    }
+
+    /// An experiment that the file at `path` holds as JSON, with its data in `folder`.
+    pub(crate) fn stored(path: &Path, folder: &Path, experiment: &serde_json::Value) -> Self {
+        let root = json::from_json(experiment);
+        Self { path: path.into(), folder: folder.into(), text: None, root, overridden: Vec::new() }
+    }
+
+    pub(crate) fn apply(&mut self, change: &Override) -> Result<(), FileError> {
+        let refuse = |invalid| FileError::new(&self.path, None, format!("{change}: {invalid}"));
+        let nodes = change.apply(&mut self.root).map_err(refuse)?;
+        self.overridden.extend(nodes.into_iter().map(|node| (change.to_string(), node)));
+        Ok(())
+    }
+
+    pub(crate) fn folder(&self) -> &Path {
+        &self.folder
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -55,12 +82,17 @@ impl Document {
         &self.root
     }
 
-    /// The fault with its file and line.
+    /// The fault with its file, and its line or the override that caused it.
     pub(crate) fn blame(&self, invalid: Invalid) -> FileError {
-        FileError::new(
-            &self.path,
-            Some(locate::line(&self.text, invalid.path())),
-            invalid.to_string(),
-        )
+        let path = invalid.path();
+        // An override may also have made the unknown key above the node that it set.
+        let unknown = |node: &[Step]| invalid.is_unknown_key() && node.starts_with(path);
+        match self.overridden.iter().rfind(|(_, node)| path.starts_with(node) || unknown(node)) {
+            Some((change, _)) => FileError::new(&self.path, None, format!("{change}: {invalid}")),
+            None => {
+                let line = self.text.as_ref().map(|text| locate::line(text, path));
+                FileError::new(&self.path, line, invalid.to_string())
+            }
+        }
     }
 }

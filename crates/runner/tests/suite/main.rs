@@ -1,15 +1,20 @@
 //! The `lowrank` command, used as a user would: one test program, since each takes long to link.
 
+mod cluster;
+mod comfort;
 mod fits;
+mod manual;
 mod refusals;
 mod reports;
+mod resuming;
 mod sweeps;
+mod verifying;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::Command;
 
-use polars::prelude::{CsvReadOptions, SerReader};
+use polars::prelude::{CsvReadOptions, DataFrame, ParquetReader, SerReader};
 
 type Row = BTreeMap<String, String>;
 
@@ -20,6 +25,22 @@ struct Outcome {
     status: i32,
     stdout: String,
     stderr: String,
+}
+
+impl Outcome {
+    fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        let status = output.status.code().unwrap();
+        Self { status, stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
+    /// Asserts the exit status, and that either stream has the `text`.
+    #[track_caller]
+    fn expect(&self, status: i32, text: &str) {
+        let all = format!("{}{}", self.stdout, self.stderr);
+        assert!(self.status == status && all.contains(text), "status {}: {all}", self.status);
+    }
 }
 
 impl Folder {
@@ -47,12 +68,47 @@ impl Folder {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    fn lowrank(&self, arguments: &str) -> Outcome {
+    /// Changes a file that holds `from`.
+    #[track_caller]
+    fn edit(&self, name: &str, from: &str, to: &str) {
+        assert!(self.read(name).contains(from), "{name} has no `{from}`");
+        self.write(name, self.read(name).replace(from, to));
+    }
+
+    /// The `arguments` are split at spaces.
+    fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lowrank"));
-        let output = command.args(arguments.split(' ')).current_dir(&self.0).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        let status = output.status.code().unwrap();
-        Outcome { status, stdout: text(output.stdout), stderr: text(output.stderr) }
+        command.args(arguments.split(' ')).current_dir(&self.0);
+        command
+    }
+
+    fn lowrank(&self, arguments: &str) -> Outcome {
+        Outcome::of(&mut self.command(arguments))
+    }
+
+    #[track_caller]
+    fn json(&self, arguments: &str) -> serde_json::Value {
+        serde_json::from_str(&self.succeed(&format!("{arguments} --json")).stdout).unwrap()
+    }
+
+    /// How many runs `lowrank run demo.yaml` does with these flags.
+    #[track_caller]
+    fn ran(&self, flags: &str) -> u64 {
+        self.json(format!("run demo.yaml {flags}").trim())[0]["ran"].as_u64().unwrap()
+    }
+
+    /// The records of `out/demo`.
+    fn records(&self, out: &str) -> Vec<PathBuf> {
+        let entries = self.path(&format!("{out}/demo/records")).read_dir().into_iter().flatten();
+        let visible =
+            entries.flatten().filter(|e| !e.file_name().to_string_lossy().starts_with('.'));
+        visible.map(|entry| entry.path()).collect()
+    }
+
+    /// The traces of `out/demo`, without their times.
+    fn traces(&self, out: &str) -> DataFrame {
+        let file = std::fs::File::open(self.path(&format!("{out}/demo/traces.parquet"))).unwrap();
+        ParquetReader::new(file).finish().unwrap().drop("seconds").unwrap()
     }
 
     #[track_caller]
@@ -81,6 +137,16 @@ impl Folder {
         let mut rows = self.csv(&format!("{out}/demo/runs.csv"));
         rows.iter_mut().for_each(|row| row.retain(|column, _| !column.contains("seconds")));
         rows
+    }
+}
+
+/// Waits until `done`. The limit only keeps a broken test from hanging.
+#[track_caller]
+fn wait_until(mut done: impl FnMut() -> bool) {
+    let began = std::time::Instant::now();
+    while !done() {
+        assert!(began.elapsed().as_secs() < 600, "it never happened");
+        std::thread::sleep(std::time::Duration::from_millis(2));
     }
 }
 

@@ -48,6 +48,16 @@ fn each_fault_names_its_line_and_remedy() {
         ("y: f", "y: stationarty", 13, "did you mean `stationarity`?"),
         ("y: f", "y: iterations", 13, "set `from: runs`"),
         ("name: plot", "name: ../x", 13, "cannot be a file name"),
+        ("y: f", "y: f, band: [0.9, 0.1]", 13, "as in [0.25, 0.75]"),
+        ("y: f", "kind: profile", 13, "say when a run has solved"),
+        ("x: iteration, y: f", "kind: solved, x: f, solved: {f: 0}", 13, "unknown cost `f`"),
+        ("name: demo", "claims: {says: x, every: {f: {below: 1}}}", 1, "unknown key `below`"),
+        ("name: demo", "tables: {name: t, kind: summary, columns: stop}", 1, "has no median"),
+        ("name: demo", "name: index.html", 1, "the report has this name"),
+        ("name: demo", "name: <b>", 1, "cannot be a file name"),
+        ("name: demo", "name: a_b%", 1, "cannot be a file name"),
+        ("name: demo", "name: =1+1", 1, "cannot be a file name"),
+        ("name: demo", "name: it's", 1, "cannot be a file name"),
         ("name: demo", "name: ../x", 1, "cannot be a file name"),
         ("name: demo", "repetitions: 1e9", 1, "the limit is 1000000"),
         ("  target", "\ttarget", 4, "spaces, not tabs"),
@@ -72,9 +82,21 @@ fn each_fault_names_its_line_and_remedy() {
 #[test]
 fn bad_usage_has_status_2() {
     let folder = Folder::with("problem: lkb\nmethods: rfd");
-    for arguments in
-        ["run none.yaml", "run demo.yaml demo.yaml", "run demo.yaml --jobs 0", "plot demo.yaml"]
-    {
+    for arguments in [
+        "run none.yaml",
+        "run demo.yaml demo.yaml",
+        "run demo.yaml --jobs 0",
+        "plot demo.yaml",
+        "run demo.yaml --shard 0/2",
+        "run demo.yaml --shard 3/2",
+        "run demo.yaml --method rfdr",
+        "run demo.yaml --set rank",
+        "run demo.yaml --partition short",
+        "merge demo.yaml --from nowhere",
+        "verify .",
+        "list rfdd",
+        "init demo.yaml",
+    ] {
         assert_eq!(folder.lowrank(arguments).status, 2, "{arguments}");
         assert!(!folder.path("results").exists());
     }
@@ -85,5 +107,23 @@ fn bad_usage_has_status_2() {
 fn results_of_a_later_format_are_not_misread() {
     let folder = Folder::with("problem: lkb\nmethods: rfd");
     folder.write("results/demo/manifest.json", r#"{"format_version": 99}"#);
-    assert!(folder.lowrank("plot demo.yaml").stderr.contains("upgrade lowrank"));
+    for command in ["plot demo.yaml", "run demo.yaml", "verify results"] {
+        folder.lowrank(command).expect(2, "upgrade lowrank");
+    }
+}
+
+#[test]
+fn a_bad_override_is_blamed_and_not_the_file() {
+    let folder = Folder::with("problem: lkb\nmethods: rfd");
+    let cases = [
+        ("stpo.f=1", "did you mean `stop`?"),
+        ("methods.rfd.beta=2", "beta is 2"),
+        ("methods.rfdr.beta=0.5", "unknown entry `rfdr`"),
+        ("rank=[2,3]", "the largest allowed is 2"),
+    ];
+    for (change, cause) in cases {
+        let outcome = folder.lowrank(&format!("run demo.yaml --set {change}"));
+        outcome.expect(2, &format!("demo.yaml: --set {change}: "));
+        outcome.expect(2, cause);
+    }
 }

@@ -49,7 +49,7 @@ fn plot_brings_back_the_same_bytes_without_the_data() {
     folder.succeed("run demo.yaml");
     std::fs::remove_file(folder.path("a.mtx")).unwrap();
     let take = || {
-        ["svg", "png", "md", "csv", "tex"].map(|extension| {
+        ["svg", "png", "pdf", "md", "csv", "tex"].map(|extension| {
             let path = folder.path(&format!("results/demo/all.{extension}"));
             let bytes = std::fs::read(&path).unwrap();
             std::fs::remove_file(path).unwrap();
@@ -58,7 +58,7 @@ fn plot_brings_back_the_same_bytes_without_the_data() {
     };
     let first = take();
     folder.succeed("plot demo.yaml");
-    assert!(first == take() && first[1].starts_with(b"\x89PNG"));
+    assert!(first == take() && first[1].starts_with(b"\x89PNG") && first[2].starts_with(b"%PDF"));
 }
 
 #[test]
@@ -75,23 +75,14 @@ fn users_text_stays_text() {
     assert!(folder.read("results/demo/t.tex").contains(r"\&a\_b\%"));
     let svg = folder.read("results/demo/f.svg");
     assert!(svg.contains("&lt;script&gt;") && !svg.contains("<script") && !svg.contains("<b>"));
-}
-
-#[test]
-fn every_shipped_experiment_is_valid() {
-    let shipped =
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../experiments")).unwrap();
-    let mut check = std::process::Command::new(env!("CARGO_BIN_EXE_lowrank"));
-    let output =
-        check.arg("check").args(shipped.map(|entry| entry.unwrap().path())).output().unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-}
-
-#[test]
-fn the_manuals_example_is_valid() {
-    let manual = include_str!("../../../../docs/experiments.md");
-    let example = manual.split("```yaml").nth(1).unwrap().split("```").next().unwrap();
-    assert!(Folder::with(example).succeed("check demo.yaml").stdout.contains("18 runs"));
+    for page in ["index.html", "README.md", "demo/index.html", "demo/README.md"] {
+        let page = folder.read(&format!("results/{page}"));
+        assert!(
+            page.contains("=&lt;b&gt;&amp;a")
+                && !page.contains("<b>")
+                && !page.contains("</text><script>")
+        );
+    }
 }
 
 #[test]
@@ -112,4 +103,58 @@ fn heat_maps_show_runs_and_matrices() {
             .all(|title| cells.contains(title))
     );
     assert!(folder.read("results/demo/runs.svg").contains("threshold Δ"));
+}
+
+#[test]
+fn a_summary_has_the_median_and_the_range() {
+    let folder = Folder::with(
+        "problem: {kind: wlra, rows: 9, cols: 8}\nrank: 2\nrepetitions: 4\nmethods: [rfd, p2gd]\n\
+         stop: {iterations: 3}\ntables: {name: t, kind: summary, columns: f}\nfigures: []",
+    );
+    folder.succeed("run demo.yaml");
+    let (runs, table) = (folder.runs("results"), folder.csv("results/demo/t.csv"));
+    assert_eq!(table.len(), 2);
+    for row in table {
+        let own = runs.iter().filter(|run| run["method"] == row["method"]);
+        let mut f: Vec<f64> = own.map(|run| number(run, "f")).collect();
+        f.sort_by(f64::total_cmp);
+        let found = ["runs", "converged", "f_min", "f_median", "f_max"].map(|c| number(&row, c));
+        assert_eq!(found, [4.0, 0.0, f[0], (f[1] + f[2]) / 2.0, f[3]]);
+    }
+}
+
+#[test]
+fn a_claim_passes_or_fails_the_command() {
+    let folder = Folder::with(
+        "problem: oga\nmethods: [{name: rfd, alpha: 0.6}, {name: rfdr, alpha: 0.6}]\nfigures: []\n\
+         stop: {stationarity: 1e-8}\nclaims: {says: It escapes., where: {method: rfdr}, every: {f: {at_most: 0.1}}}",
+    );
+    folder.lowrank("run demo.yaml --method rfd").expect(0, "? It escapes.");
+    folder.lowrank("run demo.yaml").expect(0, "✓ It escapes. (1 run)");
+    let of_rfd = "plot demo.yaml --set claims.0.where.method=rfd";
+    folder.lowrank(of_rfd).expect(1, "✗ It escapes. (fails in 1 of 1 run; in run 0, f is 0.5");
+    assert!(folder.read("results/README.md").contains("✗ It escapes."));
+    folder.lowrank("plot demo.yaml --set claims.0.where.method=pgd").expect(1, "no run matches");
+}
+
+#[test]
+fn the_report_replaces_what_it_wrote_and_nothing_else() {
+    let folder =
+        Folder::with("problem: oga\nmethods: rfd\nfigures: {name: old, x: iteration, y: f}");
+    folder.write("other.yaml", "problem: lkb\nmethods: rfd\nfigures: []");
+    folder.write("README.md", "mine");
+    folder.write("demo/notes.svg", "mine");
+    folder.lowrank("run demo.yaml --out . --factors").expect(0, "README.md is not lowrank's");
+    folder.succeed("run other.yaml --out .");
+    assert!(
+        ["<h2>demo", "<h2>other", "<svg"]
+            .iter()
+            .all(|part| folder.read("index.html").contains(part))
+    );
+
+    folder.edit("demo.yaml", "name: old", "name: new");
+    folder.succeed("run demo.yaml --out .");
+    let exist = ["old.svg", "factors", "new.svg", "notes.svg"]
+        .map(|name| folder.path("demo").join(name).exists());
+    assert_eq!((exist, &*folder.read("README.md")), ([false, false, true, true], "mine"));
 }

@@ -38,6 +38,15 @@ macro_rules! with_lanes {
 }
 pub(super) use with_lanes;
 
+/// The instructions that the sparse kernels use on this processor: `avx2+fma` or `portable`.
+pub fn simd_level() -> &'static str {
+    #[cfg(target_arch = "x86_64")]
+    if pulp::x86::V3::is_available() {
+        return "avx2+fma";
+    }
+    "portable"
+}
+
 /// Plain arithmetic, which the compiler maps to the vectors that every processor of the target has.
 #[derive(Clone, Copy)]
 pub(super) struct Portable;

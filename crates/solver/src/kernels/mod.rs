@@ -8,4 +8,5 @@ mod vector;
 
 pub(crate) use jacobi::{NEGLIGIBLE_SQUARE, orthogonalise_rows};
 pub(crate) use lanes::Quad;
+pub use lanes::simd_level;
 pub(crate) use vector::{add_scaled, dot, scale_columns};

@@ -5,6 +5,8 @@
 //! shrinks, and an empty one means that the space is exhausted, so zero, low-rank and small
 //! operators need no path of their own.
 
+use std::time::Instant;
+
 use faer::diag::Diag;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
@@ -29,6 +31,7 @@ pub(super) struct Lanczos {
     /// ... or this absolute amount, whichever is more.
     pub noise: f64,
     pub most_products: usize,
+    pub deadline: Option<Instant>,
 }
 
 impl Lanczos {
@@ -63,7 +66,7 @@ impl Lanczos {
             (block, previous) = (next.q, first);
 
             let exhausted = block.cols() == 0 || size == basis.rows();
-            let last = exhausted || products >= self.most_products;
+            let last = exhausted || products >= self.most_products || has_passed(self.deadline);
             let full = size + block.cols() > capacity;
             if !last && !full && forecast.converges_at.is_none_or(|due| products < due) {
                 continue;
@@ -108,6 +111,10 @@ impl Lanczos {
         let alike = |run: &[f64]| run[0].sqrt() - run[self.width - 1].sqrt() <= apart;
         values.windows(self.width).position(alike).map_or(values.len(), |first| first + self.width)
     }
+}
+
+pub(crate) fn has_passed(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| Instant::now() >= deadline)
 }
 
 /// Testing for convergence costs an eigendecomposition. Between restarts it is worth it only when

@@ -13,6 +13,7 @@ mod truncated_svd;
 pub use block::Block;
 pub use buffer::Buffer;
 pub(crate) use buffer::Recycling;
+pub(crate) use lanczos::has_passed;
 pub use operator::Operator;
 pub(crate) use product::{both, gemm, inner, multiply_into, product};
 pub use qr::Qr;

@@ -5,11 +5,13 @@
 //! of work. Squaring hides singular values far below the largest, and a narrow block hides some
 //! copies of a repeated one. Both are found in further rounds, each on what the earlier ones left.
 
+use std::time::Instant;
+
 use faer::MatRef;
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::lanczos::Lanczos;
+use super::lanczos::{Lanczos, has_passed};
 use super::qr::project_out;
 use super::{Block, Operator, ROUNDING, SVD_TOLERANCE, qr, svd};
 use crate::error::Error;
@@ -49,11 +51,21 @@ pub(crate) struct Request<'a> {
     pub tolerance: f64,
     /// The most products with ZᵀZ in one round.
     pub most_products: usize,
+    /// When to make do with what has been found.
+    pub deadline: Option<Instant>,
 }
 
 impl<'a> Request<'a> {
     pub(crate) fn new(outside: &'a Point, rank: usize) -> Self {
-        Self { outside, rank, scale: 0.0, hint: None, tolerance: SVD_TOLERANCE, most_products: 400 }
+        Self {
+            outside,
+            rank,
+            scale: 0.0,
+            hint: None,
+            tolerance: SVD_TOLERANCE,
+            most_products: 400,
+            deadline: None,
+        }
     }
 
     /// An operator that is not finite gives the single singular value NaN.
@@ -84,6 +96,10 @@ impl<'a> Request<'a> {
                 break;
             }
             found = found.joined(round.point);
+            if found.rank() < rank && has_passed(self.deadline) {
+                converged = false;
+                break;
+            }
         }
         Truncation { point: if flipped { found.transposed() } else { found }, converged }
     }
@@ -104,9 +120,10 @@ impl<'a> Request<'a> {
             return Some(Truncation { point, converged: true });
         }
 
-        let Self { tolerance, most_products, .. } = *self;
+        let Self { tolerance, most_products, deadline, .. } = *self;
         let gram = |v: &Block| z.apply_transpose(z.apply(v).scaled(unit)).scaled(unit);
-        let lanczos = Lanczos { wanted, width, tolerance, noise: noise * unit, most_products };
+        let lanczos =
+            Lanczos { wanted, width, tolerance, noise: noise * unit, most_products, deadline };
         let (v, converged) = lanczos.run(gram, block);
 
         let v = qr(v, &z.right, 0.1).q;

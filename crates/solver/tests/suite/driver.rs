@@ -2,11 +2,13 @@
 
 use std::cell::Cell;
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use faer::{Mat, MatRef, Scale};
 use lowrank_solver::{
-    Closures, Error, LineSearch, Objective, Point, Rfd, Solver, Stop, StopReason, check_gradient,
+    Block, Closures, Error, Evaluation, Factors, LineSearch, Objective, Operator, Point, Rfd,
+    Solver, Stop, StopReason, check_gradient,
 };
 
 use crate::{Random, assert_is_svd, methods};
@@ -136,4 +138,47 @@ fn factors_stay_orthonormal_for_a_hundred_thousand_steps() {
         assert_eq!(solution.last.iteration, 100_000);
         assert_is_svd(&solution.point);
     }
+}
+
+#[test]
+fn a_time_limit_ends_a_large_svd() {
+    /// Counts the products that are taken with its gradient, the constant `slope`.
+    struct Linear {
+        slope: Block,
+        products: AtomicUsize,
+    }
+    impl Objective for Linear {
+        fn shape(&self) -> (usize, usize) {
+            (self.slope.rows(), self.slope.cols())
+        }
+
+        fn evaluate(&self, x: Factors<'_>) -> Evaluation<'_> {
+            Evaluation::new(x.to_dense().dot(&self.slope), move || Gradient(self))
+        }
+    }
+    struct Gradient<'a>(&'a Linear);
+    impl Operator for Gradient<'_> {
+        fn shape(&self) -> (usize, usize) {
+            self.0.shape()
+        }
+
+        fn apply(&self, v: &Block) -> Block {
+            self.0.products.fetch_add(1, Ordering::Relaxed);
+            self.0.slope.apply(v)
+        }
+
+        fn apply_transpose(&self, u: &Block) -> Block {
+            self.0.slope.apply_transpose(u)
+        }
+    }
+
+    let f = Linear { slope: Random::new(0).block(300, 300), products: AtomicUsize::new(0) };
+    let run = |stop: Stop| {
+        let solution = Solver::new(&f, 10).stop(stop).run(Rfd::default()).unwrap();
+        (solution.stop.name(), f.products.swap(0, Ordering::Relaxed))
+    };
+    let (_, in_full) = run(Stop::never().iterations(0));
+    // The cut SVD meets this loose tolerance, and must not be believed.
+    let (reason, cut) = run(Stop::never().stationarity(1e9).time(Duration::from_nanos(1)));
+    assert!(reason == "time" && cut <= 3 && in_full >= 20, "{reason} {cut} {in_full}");
 }

@@ -1,83 +1,19 @@
-//! A scene as SVG and as PNG, through plotters.
+//! A scene as PNG, through plotters.
+
+use std::collections::HashMap;
 
 use ab_glyph::{Font, PxScale, point};
 use plotters::prelude::*;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::scene::{Colour, FONT, Scene, Shape, Text, Xy, distance, polygon, text_width};
+use super::scene::{
+    Colour, FONT, Scene, Shape, Text, Xy, distance, polygon, rgb, text_width, whole,
+};
 use crate::store::Cause;
 
-/// plotters has whole coordinates, so the SVG counts in tenths of a point.
-const SVG_UNITS: f64 = 10.0;
 /// Pixels to a point in the PNG.
 const PIXELS: usize = 2;
 /// plotters does not smooth edges, so each pixel is the mean of this many squared.
 const SAMPLES: usize = 3;
-
-fn whole(points: &[Xy], scale: f64) -> Vec<(i32, i32)> {
-    points.iter().map(|(x, y)| ((x * scale).round() as i32, (y * scale).round() as i32)).collect()
-}
-
-fn rgb([r, g, b]: Colour) -> RGBColor {
-    RGBColor(r, g, b)
-}
-
-pub(super) fn svg(scene: &Scene) -> Result<String, Cause> {
-    let (width, height) = (scene.width.ceil(), scene.height.ceil());
-    let size = ((width * SVG_UNITS) as u32, (height * SVG_UNITS) as u32);
-    let mut svg = String::new();
-    let mut page = SVGBackend::with_string(&mut svg, size);
-    page.draw_rect((0, 0), (size.0 as i32, size.1 as i32), &WHITE, true)?;
-    for shape in &scene.shapes {
-        match shape {
-            Shape::Line { points, colour, width } => {
-                let style = rgb(*colour).stroke_width((width * SVG_UNITS).round() as u32);
-                page.draw_path(whole(points, SVG_UNITS), &style)?;
-            }
-            Shape::Area { points, colour, opacity } => {
-                page.fill_polygon(whole(points, SVG_UNITS), &rgb(*colour).mix(*opacity))?;
-            }
-            Shape::Text(Text { text, centre, size, upright }) => {
-                // plotters divides the size by 1.24.
-                let font = ("DejaVu Sans, Verdana, sans-serif", 1.24 * (size * SVG_UNITS).round())
-                    .into_font();
-                let turn = if *upright { FontTransform::Rotate270 } else { FontTransform::None };
-                let style =
-                    font.transform(turn).color(&BLACK).pos(Pos::new(HPos::Center, VPos::Center));
-                page.draw_text(text, &style, whole(&[*centre], SVG_UNITS)[0])?;
-            }
-        }
-    }
-    page.present()?;
-    drop(page);
-    let in_units = format!(r#"width="{}" height="{}""#, size.0, size.1);
-    let in_points = format!(r#"width="{width}" height="{height}" stroke-linejoin="round""#);
-    Ok(compact(&svg.replacen(&in_units, &in_points, 1)))
-}
-
-/// plotters writes an element for every dash. Joining those of one style into a path makes the file
-/// a third of the size, and the curve one object in an editor.
-fn compact(svg: &str) -> String {
-    fn stroke_of(line: &str) -> Option<(&str, &str)> {
-        line.strip_prefix("<polyline")?.strip_suffix("\"/>")?.split_once(" points=\"")
-    }
-    let lines: Vec<&str> = svg.lines().collect();
-    let same_style =
-        |a: &&str, b: &&str| stroke_of(a).zip(stroke_of(b)).is_some_and(|(a, b)| a.0 == b.0);
-    let element = |run: &[&str]| match stroke_of(run[0]) {
-        Some((style, _)) => {
-            let moves: String = run
-                .iter()
-                .filter_map(|line| stroke_of(line))
-                .flat_map(|(_, points)| ["M", points])
-                .collect();
-            format!("<path{style} d=\"{moves}\"/>\n")
-        }
-        None if run[0].starts_with('<') => run[0].replace(" opacity=\"1\"", "") + "\n",
-        None => format!("{}\n", run[0]),
-    };
-    lines.chunk_by(same_style).map(element).collect()
-}
 
 pub(super) fn png(scene: &Scene) -> Result<Vec<u8>, Cause> {
     let (width, height) =
@@ -109,12 +45,14 @@ pub(super) fn png(scene: &Scene) -> Result<Vec<u8>, Cause> {
 
     let mut png = Vec::new();
     let mut encoder = png::Encoder::new(&mut png, width as u32, height as u32);
-    encoder.set_color(png::ColorType::Rgb);
+    let (palette, pixels) = indexed(average(&samples, width).as_chunks().0);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(palette.concat());
     encoder.set_compression(png::Compression::High);
     // Line art has long runs of equal pixels, which filters only break up.
     encoder.set_filter(png::Filter::NoFilter);
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(&average(&samples, width))?;
+    writer.write_image_data(&pixels)?;
     writer.finish()?;
     Ok(png)
 }
@@ -175,4 +113,33 @@ fn average(samples: &[u8], width: usize) -> Vec<u8> {
         }
     }
     pixels
+}
+
+/// A palette of 256 colours, and each pixel's nearest, which halves the file. Each entry is the
+/// colour that the earlier ones serve worst, over all its pixels.
+fn indexed(pixels: &[Colour]) -> (Vec<Colour>, Vec<u8>) {
+    let mut counts = HashMap::new();
+    pixels.chunk_by(|a, b| a == b).for_each(|run| *counts.entry(run[0]).or_insert(0) += run.len());
+    let apart = |a: Colour, b: Colour| {
+        (0..3).map(|c| usize::from(a[c].abs_diff(b[c])).pow(2)).sum::<usize>()
+    };
+    // Each colour with its count, its nearest in the palette so far, and the distance to that.
+    let mut colours: Vec<_> =
+        counts.into_iter().map(|(colour, count)| (colour, count, 0, 1 << 20)).collect();
+    colours.sort_unstable();
+    let mut palette = Vec::new();
+    for index in 0..=u8::MAX {
+        let worst = colours.iter().max_by_key(|&&(_, count, _, error)| count * error);
+        let Some(&(chosen, .., 1..)) = worst else { break };
+        palette.push(chosen);
+        for (colour, _, nearest, error) in &mut colours {
+            if apart(*colour, chosen) < *error {
+                (*nearest, *error) = (index, apart(*colour, chosen));
+            }
+        }
+    }
+    let nearest: HashMap<_, _> =
+        colours.into_iter().map(|(colour, _, index, _)| (colour, index)).collect();
+    let runs = pixels.chunk_by(|a, b| a == b);
+    (palette, runs.flat_map(|run| std::iter::repeat_n(nearest[&run[0]], run.len())).collect())
 }

@@ -1,0 +1,37 @@
+//! `lowrank init`.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::experiment::check_name;
+use crate::registry::Registry;
+use crate::store::Staging;
+use crate::{console, provenance, schema};
+
+/// The first line of the starter names this file.
+const SCHEMA: &str = "lowrank.schema.json";
+
+pub(crate) fn init(file: &Path, registry: &Registry) -> Result<()> {
+    let refuse =
+        |cause: &dyn std::fmt::Display| Error::Input(format!("{}: {cause}", file.display()));
+    if file.symlink_metadata().is_ok() {
+        return Err(refuse(&"this exists already; name another file"));
+    }
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    check_name(&name).map_err(|invalid| refuse(&invalid))?;
+    if !(name.ends_with(".yaml") || name.ends_with(".yml")) {
+        return Err(refuse(&"end the name with .yaml"));
+    }
+
+    let folder = file.parent().unwrap_or(Path::new(""));
+    let mut staging = Staging::new(folder)?;
+    staging.put(&name, include_str!("starter.yaml"))?;
+    staging.put_json(SCHEMA, &schema::experiment(registry))?;
+    staging.commit()?;
+
+    let [file, schema] = [file, &folder.join(SCHEMA)].map(|path| path.display().to_string());
+    let next = shlex::try_join([&provenance::program_name(), "run", &file]).unwrap_or_default();
+    console::result(format_args!("Wrote {file}, and {schema} for your editor. Next: {next}"));
+    console::json(&serde_json::json!({"file": file, "schema": schema}));
+    Ok(())
+}

@@ -1,0 +1,152 @@
+//! The share of runs that solve their problem within a budget, or within a factor of the best
+//! method's cost. The second is the performance profile of Dolan and Moré (2002).
+
+use std::collections::HashMap;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::curves::{Curve, Quantity, Spread};
+use super::data::Data;
+use super::spec::{FigureSpec, GAP, Kind, Scale};
+use crate::report::labels;
+use crate::table::{Cell, Row};
+use crate::yaml::Invalid;
+
+/// When a run has solved its problem. Every condition that is given must hold.
+#[derive(Clone, Default, Deserialize, JsonSchema)]
+pub(super) struct Solved {
+    /// f is at most this
+    f: Option<f64>,
+    /// f − f* is at most this
+    gap: Option<f64>,
+    /// f − f* is at most this share of what it was at the start
+    relative_gap: Option<f64>,
+    /// s(X) is at most this, and the run is no apocalypse
+    stationarity: Option<f64>,
+    /// The run ends this close to the hidden matrix
+    recovery_error: Option<f64>,
+}
+
+impl Solved {
+    fn given(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        let all = [
+            ("f", self.f),
+            (GAP, self.gap),
+            ("relative_gap", self.relative_gap),
+            ("stationarity", self.stationarity),
+            ("recovery_error", self.recovery_error),
+        ];
+        all.into_iter().filter_map(|(key, threshold)| Some((key, threshold?)))
+    }
+
+    pub(super) fn check(&self) -> Result<(), Invalid> {
+        if self.given().next().is_none() {
+            return Err(Invalid::new(
+                "say when a run has solved its problem, as in `solved: {gap: 1e-8}`",
+            ));
+        }
+        self.given().try_for_each(|(key, x)| {
+            let (valid, allowed) =
+                if key == "f" { (x.is_finite(), "finite") } else { (x >= 0.0, "0 or more") };
+            Ok(lowrank_solver::Error::require(valid, key, x, allowed).map(drop)?)
+        })
+    }
+
+    pub(super) fn in_words(&self, data: &Data) -> String {
+        let gap = data.quantity(GAP, None, None).label;
+        let condition = |(key, threshold): (_, f64)| match (key, Cell::from(threshold)) {
+            (GAP, most) => format!("{gap} ≤ {most}"),
+            ("relative_gap", most) => format!("{gap} ≤ {most} of its first value"),
+            ("stationarity", most) => format!("s(X) ≤ {most} and no apocalypse"),
+            (key, most) => format!("{} ≤ {most}", labels::axis(key)),
+        };
+        format!("Solved means {}.", self.given().map(condition).collect::<Vec<_>>().join(", and "))
+    }
+
+    /// What `run` had spent of `budget` at its first iterate that solves the problem.
+    fn cost(&self, data: &Data, run: &Row, budget: &str) -> Option<f64> {
+        let (f, stationarity) = (data.values(run, "f"), data.values(run, "stationarity"));
+        let least = data.least(run).unwrap_or(f64::NAN);
+        let within = |most: Option<f64>, x: f64| most.is_none_or(|most| x <= most);
+        let solves = |&i: &usize| {
+            let error = run.number("recovery_error").filter(|_| i + 1 == f.len());
+            within(self.f, f[i])
+                && within(self.gap, f[i] - least)
+                && within(self.relative_gap.map(|share| share * (f[0] - least)), f[i] - least)
+                && within(self.stationarity, stationarity[i])
+                && within(self.recovery_error, error.unwrap_or(f64::NAN))
+        };
+        let deceived = self.stationarity.is_some() && run.is("apocalypse");
+        let first = (0..f.len()).find(solves).filter(|_| !deceived && !data.has_diverged(run))?;
+        data.values(run, budget).get(first).copied()
+    }
+}
+
+/// The axes of a panel, and a curve for each series with its runs.
+pub(super) fn panel(
+    spec: &FigureSpec,
+    data: &Data,
+    series: &[(usize, Vec<Row>)],
+) -> (Quantity, Quantity, Vec<Curve>) {
+    let solved = spec.solved.clone().unwrap_or_default();
+    let cost = |run: &Row| Some((run.text("instance"), solved.cost(data, run, &spec.x)?));
+    let costs: Vec<Vec<_>> =
+        series.iter().map(|(_, runs)| runs.iter().filter_map(cost).collect()).collect();
+    let mut best = HashMap::new();
+    for (instance, cost) in costs.iter().flatten() {
+        best.entry(instance)
+            .and_modify(|least: &mut f64| *least = least.min(*cost))
+            .or_insert(*cost);
+    }
+    let place = |(instance, cost): &(String, f64)| match (spec.kind, best[instance]) {
+        // No ratio to zero exists, so every cost on such an instance counts as one more.
+        (Kind::Profile, 0.0) => cost + 1.0,
+        (Kind::Profile, best) => cost / best,
+        _ => *cost,
+    };
+    let places: Vec<Vec<f64>> =
+        costs.iter().map(|costs| costs.iter().map(place).collect()).collect();
+
+    // The curves go on a little after the last step, to show where each of them ends.
+    let all = || places.iter().flatten().copied();
+    let (least, most) =
+        (all().reduce(f64::min).unwrap_or(1.0), all().reduce(f64::max).unwrap_or(1.0));
+    let (first, name) = match spec.kind {
+        Kind::Profile => (
+            1.0,
+            format!("{} as a multiple of the best", labels::axis(&spec.x).trim_end_matches(" (s)")),
+        ),
+        _ => (0.8 * least, format!("budget: {}", labels::axis(&spec.x))),
+    };
+    let scale =
+        spec.x_scale.unwrap_or(if most > 10.0 * first { Scale::Log } else { Scale::Linear });
+    let last =
+        spec.x_range.map_or(0.0, |[_, high]| high).max(if most > 0.0 { 1.15 * most } else { 1.0 });
+    let curve = |((series, runs), places): (&(usize, Vec<Row>), &Vec<f64>)| Curve {
+        series: *series,
+        points: staircase(places.clone(), runs.len(), [first, last]),
+        marks: Vec::new(),
+        diverged: false,
+    };
+    let shares = spec.y_range.or(Some([0.0, 1.0]));
+    (
+        Quantity { label: name, scale: Some(scale), range: spec.x_range },
+        Quantity {
+            label: "share of runs solved".into(),
+            scale: Some(Scale::Linear),
+            range: shares,
+        },
+        series.iter().zip(&places).map(curve).collect(),
+    )
+}
+
+/// A line that rises by 1/`runs` at each of the `places`.
+fn staircase(mut places: Vec<f64>, runs: usize, [first, last]: [f64; 2]) -> Vec<Spread> {
+    places.sort_by(f64::total_cmp);
+    let at = |x, solved: usize| Spread::at(x, solved as f64 / runs as f64);
+    let already = places.partition_point(|&x| x <= first);
+    let steps =
+        places.iter().enumerate().skip(already).flat_map(|(i, &x)| [at(x, i), at(x, i + 1)]);
+    [at(first, already)].into_iter().chain(steps).chain([at(last, places.len())]).collect()
+}

@@ -1,0 +1,201 @@
+//! All of an instance but its seed. Data are read only once a run needs them.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use lowrank_problems::Start;
+use lowrank_problems::files::ReadOptions;
+use lowrank_solver::{Error as SolverError, Point, check_rank};
+use serde::{Deserialize, Serialize};
+
+use crate::experiment::Experiment;
+use crate::provenance::{self, digest};
+use crate::registry::{Family, Files, Hashes, ProblemChoice};
+use crate::table::Cell;
+use crate::yaml::Invalid;
+
+/// What a plan must know of a problem. A manifest keeps it, so that the next plan need not read
+/// the same data again.
+#[derive(Clone, Deserialize, Serialize)]
+pub(crate) struct Facts {
+    /// A hash of the code and the parameters.
+    id: String,
+    pub data: Hashes,
+    pub rows: usize,
+    pub cols: usize,
+    default_rank: Option<usize>,
+}
+
+pub(crate) struct Problem {
+    pub choice: ProblemChoice,
+    pub facts: Facts,
+    /// A hash of all that the instances depend on. A file counts by its bytes, not by its name.
+    pub(super) content: String,
+    family: OnceLock<Arc<Family>>,
+}
+
+impl Problem {
+    pub(super) fn new(
+        choice: ProblemChoice,
+        read: &ReadOptions,
+        files: &Files,
+        known: &[Facts],
+    ) -> Result<Self, Invalid> {
+        let id =
+            digest(&(provenance::CODE, choice.name(), choice.code(), &choice.parameters, read));
+        let unchanged = |(path, hash): (&String, &String)| files.hash(path).as_ref() == Ok(hash);
+        let family = OnceLock::new();
+        let facts = match known.iter().find(|f| f.id == id && f.data.iter().all(unchanged)) {
+            Some(facts) => facts.clone(),
+            None => {
+                let built = choice.build(files)?;
+                let ((rows, cols), default_rank) = (built.shape, built.default_rank);
+                family.get_or_init(|| Arc::new(built));
+                Facts { id, data: files.take_used(), rows, cols, default_rank }
+            }
+        };
+
+        let by_content = |cell: &Cell| match cell {
+            Cell::Text(path) => facts.data.get(path).map_or(cell.clone(), |h| h.as_str().into()),
+            _ => cell.clone(),
+        };
+        let parameters: Vec<_> =
+            choice.parameters.iter().map(|(name, cell)| (name, by_content(cell))).collect();
+        // A problem may also read files that no parameter names.
+        let named = |path: &str| choice.parameters.iter().any(|(_, cell)| *cell == path.into());
+        let others: Vec<_> = facts.data.iter().filter(|(path, _)| !named(path)).collect();
+        let read = (!facts.data.is_empty()).then_some(read);
+        let content = digest(&(choice.name(), choice.code(), parameters, others, read));
+        Ok(Self { choice, facts, content, family })
+    }
+
+    fn family(&self, files: &Files) -> Result<&Arc<Family>, Invalid> {
+        if let Some(family) = self.family.get() {
+            return Ok(family);
+        }
+        let family = self.choice.build(files)?;
+        if files.take_used() != self.facts.data {
+            return Err(Invalid::new("the data changed while they were read; run this again"));
+        }
+        Ok(self.family.get_or_init(|| Arc::new(family)))
+    }
+}
+
+/// What `start:` says.
+pub(super) struct Origin {
+    /// `None` for a file, and for the problem's own start.
+    named: Option<Start>,
+    /// A path and its hash.
+    pub file: Option<(String, String)>,
+    /// All that the start depends on, beside the instance.
+    pub content: String,
+}
+
+impl Origin {
+    pub(super) fn new(experiment: &Experiment, files: &Files) -> Result<Self, Invalid> {
+        let (named, file) = match experiment.start.as_deref() {
+            None => (None, None),
+            Some("zero") => (Some(Start::Zero), None),
+            Some("spectral") => (Some(Start::Spectral), None),
+            Some("random") => (Some(Start::Random), None),
+            Some(path) => match files.hash(path) {
+                Err(_) if !path.contains(['.', '/']) => {
+                    let words = ["zero", "spectral", "random"];
+                    return Err(Invalid::unknown("start or file", path, &words));
+                }
+                hash => (None, Some((path.to_owned(), hash?))),
+            },
+        };
+        let content = digest(&(&named, file.as_ref().map(|(_, hash)| (hash, &experiment.read))));
+        Ok(Self { named, file, content })
+    }
+
+    fn start(&self, bound: usize, files: &Files) -> Result<Option<Start>, Invalid> {
+        let Some((path, _)) = &self.file else { return Ok(self.named.clone()) };
+        let matrix = files.matrix(path)?;
+        files.take_used();
+        match Point::from_matrix(&*matrix.operator(), bound) {
+            Err(SolverError::RankAboveBound { .. }) => Err(start_above(bound)),
+            point => Ok(Some(Start::At(point?))),
+        }
+    }
+}
+
+/// A problem with its rank bound.
+pub(crate) struct Setting {
+    pub problem: Arc<Problem>,
+    pub rank: usize,
+    loaded: OnceLock<Loaded>,
+}
+
+pub(crate) struct Loaded {
+    pub family: Arc<Family>,
+    /// `None` for the problem's own.
+    pub start: Option<Start>,
+    /// About how much memory a run needs.
+    pub bytes: f64,
+}
+
+impl Setting {
+    pub(super) fn all(problems: &[Arc<Problem>], ranks: &[usize]) -> Result<Vec<Self>, Invalid> {
+        let mut settings = Vec::new();
+        for problem in problems {
+            let Facts { rows, cols, default_rank, .. } = &problem.facts;
+            let ranks = if ranks.is_empty() { default_rank.as_slice() } else { ranks };
+            if ranks.is_empty() {
+                return Err(Invalid::new("`rank` is missing; add it, as in `rank: 3`"));
+            }
+            for &rank in ranks {
+                check_rank(rank, (*rows, *cols)).map_err(|e| Invalid::new(e).at("rank"))?;
+                settings.push(Self { problem: problem.clone(), rank, loaded: OnceLock::new() });
+            }
+        }
+        Ok(settings)
+    }
+
+    pub(crate) fn loaded(&self) -> Result<&Loaded, Invalid> {
+        self.loaded.get().ok_or_else(|| Invalid::new("the problem was not loaded"))
+    }
+
+    /// `starts` holds those made so far, by their rank bound.
+    pub(super) fn load(
+        &self,
+        origin: &Origin,
+        files: &Files,
+        starts: &mut HashMap<usize, Option<Start>>,
+    ) -> Result<(), Invalid> {
+        if self.loaded.get().is_some() {
+            return Ok(());
+        }
+        let (family, rank) = (self.problem.family(files).map_err(|e| e.at("problem"))?, self.rank);
+        let data = (family.check)(rank).map_err(|e| e.at("problem"))?;
+        let start = match starts.get(&rank) {
+            Some(start) => start.clone(),
+            None => origin.start(rank, files).map_err(|e| e.at("start"))?,
+        };
+        match &start {
+            Some(Start::At(point)) => {
+                SolverError::require_shape("the start", point.shape(), family.shape)
+                    .map_err(|e| Invalid::new(e).at("start"))?;
+            }
+            None if family.start_rank > rank => return Err(start_above(rank).at("rank")),
+            _ => {}
+        }
+        starts.entry(rank).or_insert_with(|| start.clone());
+        let bytes = 8.0 * (data + factor_numbers(family.shape, rank));
+        self.loaded.get_or_init(|| Loaded { family: family.clone(), start, bytes });
+        Ok(())
+    }
+}
+
+/// About how many numbers a step holds in blocks of factor size.
+pub(crate) fn factor_numbers((rows, cols): (usize, usize), rank: usize) -> f64 {
+    10.0 * (rows as f64 + cols as f64) * (rank as f64 + 3.0)
+}
+
+fn start_above(bound: usize) -> Invalid {
+    Invalid::new(format!(
+        "the start has a rank above the bound {bound}; raise `rank`, or use a start of lower rank \
+         such as `start: zero`"
+    ))
+}

@@ -1,0 +1,140 @@
+//! Named entries with parameters, and the choices that an experiment makes among them.
+
+use std::sync::Arc;
+
+use schemars::{JsonSchema, Schema};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_yaml::{Mapping, Value};
+
+use crate::plan::within_limit;
+use crate::provenance;
+use crate::table::{Cell, Fields};
+use crate::yaml::{self, Invalid};
+
+/// What tells one version of an entry from the next.
+#[derive(Clone)]
+pub(super) enum Code {
+    Version(String),
+    /// The whole running program.
+    Program,
+}
+
+pub(crate) struct Entry<B: ?Sized> {
+    pub name: String,
+    pub about: String,
+    pub schema: fn() -> Schema,
+    code: Code,
+    /// The parameters with their defaults filled in.
+    resolve: fn(&Value) -> Result<Value, Invalid>,
+    pub(super) build: Box<B>,
+}
+
+/// The entries of one sort. `B` builds what they stand for.
+pub(crate) struct Catalogue<B: ?Sized> {
+    sort: &'static str,
+    /// The YAML key that holds the name.
+    pub key: &'static str,
+    pub entries: Vec<Arc<Entry<B>>>,
+}
+
+/// An entry with one value for each parameter.
+pub(crate) struct Choice<B: ?Sized> {
+    pub(super) entry: Arc<Entry<B>>,
+    pub(super) value: Value,
+    /// As result columns, defaults included.
+    pub parameters: Fields,
+}
+
+impl<B: ?Sized> Choice<B> {
+    pub(crate) fn name(&self) -> &str {
+        &self.entry.name
+    }
+
+    pub(crate) fn code(&self) -> &str {
+        match &self.entry.code {
+            Code::Version(version) => version,
+            Code::Program => provenance::program(),
+        }
+    }
+}
+
+impl<B: ?Sized> Catalogue<B> {
+    pub(super) fn new(sort: &'static str, key: &'static str) -> Self {
+        Self { sort, key, entries: Vec::new() }
+    }
+
+    pub(super) fn add<P>(&mut self, name: &str, about: &str, code: &Code, build: Box<B>)
+    where
+        P: DeserializeOwned + Serialize + JsonSchema,
+    {
+        self.entries.retain(|entry| entry.name != name);
+        self.entries.push(Arc::new(Entry {
+            name: name.into(),
+            about: about.into(),
+            schema: crate::schema::of::<P>,
+            code: code.clone(),
+            resolve: |value| serde_yaml::to_value(yaml::read::<P>(value)?).map_err(Invalid::new),
+            build,
+        }));
+    }
+
+    /// One choice for each combination of the lists in `given`. Later keys vary faster.
+    pub(crate) fn sweep(&self, given: &Value) -> Result<Vec<Choice<B>>, Invalid> {
+        let (entry, parameters) = self.find(given)?;
+        let mut combinations = vec![Mapping::new()];
+        for (key, value) in &parameters {
+            let values = value.as_sequence().map_or(std::slice::from_ref(value), Vec::as_slice);
+            let here = |invalid: Invalid| invalid.at(&Cell::from_yaml(key).to_string());
+            if values.is_empty() {
+                return Err(here(Invalid::new("the list is empty; give at least one value")));
+            }
+            within_limit(&[combinations.len(), values.len()]).map_err(here)?;
+            let extend = |so_far: &Mapping, value: &Value| {
+                so_far.clone().into_iter().chain([(key.clone(), value.clone())]).collect()
+            };
+            let extended =
+                combinations.iter().flat_map(|so_far| values.iter().map(|v| extend(so_far, v)));
+            combinations = extended.collect();
+        }
+        let choice = |value: Value| {
+            let resolved = (entry.resolve)(&value)?;
+            let set = resolved.as_mapping().into_iter().flatten().filter(|(_, v)| !v.is_null());
+            let fields = set.map(|(k, v)| (Cell::from_yaml(k).to_string(), Cell::from_yaml(v)));
+            Ok(Choice { entry: entry.clone(), parameters: fields.collect(), value })
+        };
+        combinations.into_iter().map(Value::Mapping).map(choice).collect()
+    }
+
+    /// `given` with the defaults that `choice`, one of its sweep, shows.
+    pub(crate) fn spelt_out(&self, given: &Value, choice: &Choice<B>) -> Result<Value, Invalid> {
+        let mut all = Mapping::from_iter([(self.key.into(), choice.name().into())]);
+        let resolved = (choice.entry.resolve)(&choice.value)?;
+        // A default that is a list would be read back as a sweep.
+        let defaults = resolved.as_mapping().into_iter().flatten();
+        let defaults = defaults.filter(|(_, value)| !value.is_null() && !value.is_sequence());
+        let pairs = defaults.chain(given.as_mapping().into_iter().flatten());
+        all.extend(pairs.map(|(key, value)| (key.clone(), value.clone())));
+        Ok(all.into())
+    }
+
+    /// The entry that `given` names, and its parameters.
+    fn find(&self, given: &Value) -> Result<(&Arc<Entry<B>>, Mapping), Invalid> {
+        let key = self.key;
+        let mut parameters = given.as_mapping().cloned().unwrap_or_default();
+        let name =
+            if given.is_string() { Some(given.clone()) } else { parameters.shift_remove(key) };
+        let Some(Value::String(name)) = name else {
+            let mut keys = parameters.keys().filter_map(Value::as_str);
+            return Err(match keys.find(|found| strsim::damerau_levenshtein(found, key) <= 2) {
+                Some(misspelt) => Invalid::unknown("key", misspelt, &[key]).at(misspelt),
+                None => Invalid::new(format!("expected `{key}:` with one name")),
+            });
+        };
+        let entry = self.entries.iter().find(|entry| entry.name == name).ok_or_else(|| {
+            let known: Vec<_> = self.entries.iter().map(|entry| &entry.name).collect();
+            Invalid::unknown(self.sort, &name, &known).at(key)
+        })?;
+        Ok((entry, parameters))
+    }
+}

@@ -1,0 +1,59 @@
+//! A problem whose parameters are set.
+
+use std::sync::Arc;
+
+use lowrank_problems::{Instance, Matrix};
+
+use crate::yaml::Invalid;
+
+type Generate = Box<dyn Fn(usize, u64) -> Result<Instance, Invalid> + Send + Sync>;
+type CheckRank = Box<dyn Fn(usize) -> Result<f64, Invalid> + Send + Sync>;
+
+/// A problem with its parameters set: one instance for each rank bound and seed.
+pub struct Family {
+    pub(crate) shape: (usize, usize),
+    pub(crate) generate: Generate,
+    pub(crate) check: CheckRank,
+    pub(crate) default_rank: Option<usize>,
+    /// The rank of the problem's own start, if it does not follow the bound.
+    pub(crate) start_rank: usize,
+    /// Matrices to show beside the solutions, by name.
+    pub(crate) pictures: Vec<(&'static str, Matrix)>,
+}
+
+impl Family {
+    /// Instances of this `shape`, made by `generate(rank, seed)` when a run needs one.
+    pub fn generated(
+        shape: (usize, usize),
+        generate: impl Fn(usize, u64) -> Result<Instance, Invalid> + Send + Sync + 'static,
+    ) -> Self {
+        let (generate, check) = (Box::new(generate), Box::new(|_| Ok(0.0)));
+        Self { shape, generate, check, default_rank: None, start_rank: 0, pictures: Vec::new() }
+    }
+
+    /// The same instance for every rank and seed. If it starts at a given matrix, the rank of that
+    /// matrix is the default bound, and the instance's `minimum` holds for that bound alone.
+    pub fn fixed(instance: Instance) -> Self {
+        let own_rank = match &instance.start {
+            lowrank_problems::Start::At(point) => Some(point.rank()),
+            _ => None,
+        };
+        let (shape, instance) = (instance.objective.shape(), Arc::new(instance));
+        let family = Self::generated(shape, move |rank, _| {
+            let mut instance = Instance::clone(&instance);
+            instance.minimum = instance.minimum.filter(|_| own_rank.is_none_or(|own| own == rank));
+            Ok(instance)
+        });
+        Self { default_rank: own_rank, start_rank: own_rank.unwrap_or(0), ..family }
+    }
+
+    /// Refuses, before any run starts, each rank bound for which `check` fails. Otherwise `check`
+    /// returns how many numbers the objective and its evaluations hold, to refuse what cannot fit.
+    #[must_use]
+    pub fn check(
+        self,
+        check: impl Fn(usize) -> Result<f64, Invalid> + Send + Sync + 'static,
+    ) -> Self {
+        Self { check: Box::new(check), ..self }
+    }
+}

@@ -1,0 +1,93 @@
+//! The files that an experiment names. Each is hashed as it is read, for the keys of its runs.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use lowrank_problems::Matrix;
+use lowrank_problems::files::{Data, FileError, ReadOptions};
+
+use crate::yaml::Invalid;
+use crate::{builtin, provenance};
+
+/// The hash of each file, by the path that the experiment gives.
+pub(crate) type Hashes = BTreeMap<String, String>;
+
+/// The files beside an experiment file. Read a problem's data through this, so that its stored runs
+/// are run again when the data change.
+pub struct Files {
+    folder: PathBuf,
+    read: ReadOptions,
+    hashes: RefCell<Hashes>,
+    /// Those asked for since the last call of [`Files::take_used`].
+    used: RefCell<Hashes>,
+}
+
+impl Files {
+    pub(crate) fn new(folder: &Path, read: &ReadOptions) -> Self {
+        let (hashes, used) = Default::default();
+        Self { folder: folder.into(), read: read.clone(), hashes, used }
+    }
+
+    /// The matrix in the file at `path`, which is relative to the experiment file.
+    ///
+    /// # Errors
+    /// If the file is missing or malformed.
+    pub fn matrix(&self, path: &str) -> Result<Matrix, Invalid> {
+        self.data(path).map(|data| data.matrix)
+    }
+
+    /// Where to open the file that the experiment calls `path`, if it has a format of your own.
+    ///
+    /// # Errors
+    /// If the file cannot be read.
+    pub fn path(&self, path: &str) -> Result<PathBuf, Invalid> {
+        self.used.borrow_mut().insert(path.into(), self.hash(path)?);
+        Ok(self.folder.join(path))
+    }
+
+    pub(crate) fn data(&self, path: &str) -> Result<Data, Invalid> {
+        crate::data::read(&self.path(path)?, &self.read).map_err(|error| {
+            let hint = " (here, write `--key value` as `read: {key: value}`)";
+            Invalid::new(format!(
+                "{error}{}",
+                if error.message.contains("`--") { hint } else { "" }
+            ))
+        })
+    }
+
+    pub(crate) fn take_used(&self) -> Hashes {
+        self.used.take()
+    }
+
+    pub(crate) fn hash(&self, name: &str) -> Result<String, Invalid> {
+        if let Some(hash) = self.hashes.borrow().get(name) {
+            return Ok(hash.clone());
+        }
+        let path = self.folder.join(name);
+        let hash = match builtin::data(&path) {
+            Some(bytes) => Ok(blake3::hash(bytes).to_string()),
+            None if path.is_file() => {
+                provenance::hash_file(&path).map_err(|error| format!("cannot be read: {error}"))
+            }
+            // A pipe could not be read again, to resume or to verify.
+            None if path.exists() => Err("this is not a plain file; name one".into()),
+            None => Err(match self.similar(&path) {
+                Some(other) => format!("there is no such file; did you mean `{other}`?"),
+                None => "there is no such file; paths are relative to the experiment file".into(),
+            }),
+        };
+        let hash = hash.map_err(|cause| Invalid::new(FileError::new(&path, None, cause)))?;
+        self.hashes.borrow_mut().insert(name.into(), hash.clone());
+        Ok(hash)
+    }
+
+    /// A file beside `missing` with nearly its name.
+    fn similar(&self, missing: &Path) -> Option<String> {
+        let name = missing.file_name()?.to_string_lossy();
+        let folder = Path::new(".").join(missing.parent()?).read_dir().ok()?;
+        let names = folder.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned());
+        let scored = names.map(|other| (strsim::damerau_levenshtein(&name, &other), other));
+        scored.min().filter(|(distance, _)| *distance <= 2).map(|(_, other)| other)
+    }
+}

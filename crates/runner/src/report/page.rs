@@ -1,0 +1,161 @@
+//! What the report says about one experiment. It is kept as `report.json`, so that the pages of a
+//! folder can show all its experiments without reading their results again.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::claims::Claim;
+use super::runs_table;
+use super::sheet::Sheet;
+use crate::console::counted;
+use crate::experiment::Experiment;
+use crate::run::has_failed;
+use crate::store::{Manifest, Stored};
+use crate::table::Row;
+
+pub(super) const PAGE: &str = "report.json";
+/// A page shows this many rows of a table.
+const MOST_ROWS: usize = 500;
+
+#[derive(Default, Deserialize, Serialize)]
+#[serde(default)]
+pub(crate) struct Page {
+    pub(super) name: String,
+    pub(super) description: Option<String>,
+    pub(super) runs: usize,
+    /// How many of them this very command did.
+    #[serde(skip)]
+    pub(super) ran: usize,
+    pub(super) failed: usize,
+    pub(super) apocalypses: usize,
+    pub(super) notes: Vec<String>,
+    pub(super) claims: Vec<Claim>,
+    pub(super) figures: Vec<String>,
+    pub(super) tables: Vec<(String, Vec<Sheet>)>,
+    pub(super) failed_runs: Option<Sheet>,
+    pub(super) all_runs: Option<Sheet>,
+    pub(super) command: String,
+    pub(super) provenance: Vec<(String, String)>,
+    /// What reports have written in the folder, to remove it once it is out of date.
+    pub(super) files: BTreeSet<String>,
+}
+
+impl Page {
+    /// With no figure or table yet.
+    pub(super) fn new(experiment: &Experiment, stored: &Stored) -> Self {
+        let rows: Vec<Row> = stored.runs.rows().collect();
+        let failed: Vec<Row> = rows.iter().copied().filter(has_failed).collect();
+        let with_run = |columns| [vec!["run".into()], stored.identifying(), columns].concat();
+        let sheet = |rows: &[Row], columns: &[&str]| {
+            let columns = with_run(columns.iter().map(|&column| column.into()).collect());
+            runs_table::first(stored, rows, &columns, MOST_ROWS)
+        };
+        let Manifest { stored_runs, planned_runs, .. } = stored.manifest;
+        let partial = (!stored.manifest.is_complete())
+            .then(|| format!("Incomplete: {stored_runs} of {planned_runs} runs are stored."));
+        Self {
+            name: experiment.name.clone(),
+            description: experiment.description.clone(),
+            runs: rows.len(),
+            failed: failed.len(),
+            apocalypses: rows.iter().filter(|row| row.is("apocalypse")).count(),
+            notes: partial.into_iter().chain(runs_table::unconverged(stored)).collect(),
+            claims: experiment.claims.iter().map(|claim| claim.judge(stored)).collect(),
+            failed_runs: (!failed.is_empty()).then(|| sheet(&failed, &["stop", "error"])),
+            all_runs: Some(sheet(&rows, &runs_table::OUTCOME)),
+            command: stored.manifest.command.clone(),
+            provenance: provenance(&stored.manifest),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn read(folder: &Path) -> Option<Self> {
+        serde_json::from_slice(&std::fs::read(folder.join(PAGE)).ok()?).ok()
+    }
+
+    pub(super) fn add_table(&mut self, name: &str, mut sheets: Vec<Sheet>) {
+        for sheet in &mut sheets {
+            sheet.shorten(sheet.body.len(), MOST_ROWS, &format!("{name}.csv"));
+        }
+        self.tables.push((name.into(), sheets));
+    }
+
+    pub(crate) fn after_running(self, ran: usize) -> Self {
+        Self { ran, ..self }
+    }
+
+    /// "3 of 3 hold ✓", or nothing if there is no claim.
+    pub(super) fn score(&self) -> String {
+        let count = |holds| self.claims.iter().filter(|claim| claim.holds == Some(holds)).count();
+        match (count(true), count(false), self.claims.len()) {
+            (_, _, 0) => String::new(),
+            (held, 0, all) if held == all => format!("✓ {held} of {all}"),
+            (held, 0, all) => format!("? {held} of {all}"),
+            (held, _, all) => format!("✗ {held} of {all}"),
+        }
+    }
+
+    pub(crate) fn failed_claims(&self) -> impl Iterator<Item = String> {
+        let failed = self.claims.iter().filter(|claim| claim.holds == Some(false));
+        failed.map(|claim| format!("{}: {}", self.name, claim.in_words()))
+    }
+
+    /// Why the command that ran this should fail.
+    pub(crate) fn faults(&self) -> impl Iterator<Item = String> {
+        let first = self.failed_runs.iter().filter_map(|sheet| sheet.body.first());
+        let runs = first.filter_map(|row| Some((row.first()?, row.last()?))).map(|(run, cause)| {
+            let (name, count) = (&self.name, counted(self.failed, "run"));
+            format!(
+                "{name}: {count} failed (see the `error` column of runs.csv); run {run}: {cause}"
+            )
+        });
+        self.failed_claims().chain(runs)
+    }
+
+    /// For `--json`.
+    pub(crate) fn answer(&self, out: &Path) -> serde_json::Value {
+        json!({
+            "name": self.name,
+            "folder": out.join(&self.name).display().to_string(),
+            "runs": self.runs,
+            "ran": self.ran,
+            "reused": self.runs.saturating_sub(self.ran),
+            "failed": self.failed,
+            "apocalypses": self.apocalypses,
+            "claims": self.claims,
+            "notes": self.notes,
+        })
+    }
+}
+
+fn provenance(manifest: &Manifest) -> Vec<(String, String)> {
+    let Manifest { lowrank_version, code, format_version, .. } = manifest;
+    let commit = manifest.commit.as_deref().unwrap_or("unknown");
+    let mut facts = vec![
+        (
+            "lowrank",
+            format!("{lowrank_version}, commit {commit}, code {code}, format {format_version}"),
+        ),
+        ("finished", manifest.finished.clone()),
+    ];
+    for share in &manifest.machines {
+        let (worker, machine) = (&share.worker, &share.worker.machine);
+        let (runs, jobs) = (counted(share.runs, "run"), counted(worker.jobs, "job"));
+        let (threads, cpu, simd) = (counted(worker.threads, "thread"), &machine.cpu, &machine.simd);
+        facts.push((
+            "machine",
+            format!("{cpu} ({simd}), {}; {runs}, in {jobs} of {threads}", machine.system),
+        ));
+        facts.push((
+            "compiler",
+            format!("{}, {}, {}", machine.compiler, machine.target, machine.profile),
+        ));
+    }
+    facts.extend(
+        manifest.data.iter().map(|(path, hash)| ("data", format!("{path}, BLAKE3 {hash}"))),
+    );
+    facts.into_iter().map(|(name, text)| (name.into(), text)).collect()
+}

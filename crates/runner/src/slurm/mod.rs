@@ -1,0 +1,145 @@
+//! `run --slurm`: the missing runs as a job array, and a job that collects them afterwards.
+
+mod job;
+mod scheduler;
+
+use std::collections::HashSet;
+use std::num::NonZeroUsize;
+
+use serde_json::{Value, json};
+
+pub(crate) use job::work;
+
+use crate::commands::{Batch, Selection, Shard};
+use crate::console::{self, counted};
+use crate::error::{Error, Result};
+use crate::plan::Plan;
+use crate::report;
+use crate::sweep::Parallelism;
+use job::{Job, Submission};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Slurm")]
+pub(crate) struct SlurmArgs {
+    /// Submit the missing runs as a job array, and a job that then collects the results
+    #[arg(long)]
+    pub slurm: bool,
+    /// The partition of the jobs
+    #[arg(long, value_name = "NAME", requires = "slurm")]
+    partition: Option<String>,
+    /// The time limit of each task, as sbatch takes it: 90, 2:00:00 or 1-12
+    #[arg(long, requires = "slurm")]
+    time: Option<String>,
+    /// The memory of each task, as sbatch takes it: 4G
+    #[arg(long, visible_alias = "memory", value_name = "SIZE", requires = "slurm")]
+    mem: Option<String>,
+    /// The most tasks in the array. Slurm's own limit also holds
+    #[arg(long, value_name = "N", default_value = "1000", requires = "slurm")]
+    tasks: NonZeroUsize,
+    /// One more option for sbatch, as in --sbatch=--account=lab
+    #[arg(long, value_name = "OPTION", allow_hyphen_values = true, requires = "slurm")]
+    #[arg(value_parser = one_option)]
+    sbatch: Vec<String>,
+}
+
+fn one_option(text: &str) -> Result<String, &'static str> {
+    // sbatch would take any other word for the script.
+    text.starts_with('-').then(|| text.into()).ok_or("give one whole option, such as --account=lab")
+}
+
+impl SlurmArgs {
+    fn options(&self) -> Vec<String> {
+        let named = [("partition", &self.partition), ("time", &self.time), ("mem", &self.mem)];
+        let named =
+            named.into_iter().filter_map(|(name, v)| Some(format!("--{name}={}", v.as_ref()?)));
+        named.chain(self.sbatch.iter().cloned()).collect()
+    }
+}
+
+pub(crate) fn submit(
+    batch: &Batch,
+    selection: &Selection,
+    force: bool,
+    parallelism: Parallelism,
+    args: &SlurmArgs,
+) -> Result<()> {
+    selection.check(&batch.plans)?;
+    // Memory is not checked here: the nodes may have more than this machine.
+    let mut work = Vec::new();
+    for plan in &batch.plans {
+        let chosen = selection.runs(plan);
+        if !chosen.is_empty() {
+            work.push((plan, batch.to_do(plan, &chosen, force)?));
+        }
+    }
+    let [jobs, threads] =
+        [parallelism.jobs, parallelism.threads].map(|n| n.or(NonZeroUsize::new(1)));
+    let cpus = jobs.zip(threads).map_or(1, |(jobs, threads)| jobs.saturating_mul(threads).get());
+    let options = [vec![format!("--cpus-per-task={cpus}")], args.options()].concat();
+    let mut most_tasks = args.tasks.get();
+    if work.iter().any(|(_, to_do)| !to_do.is_empty()) {
+        most_tasks = most_tasks.min(scheduler::array_limit()?);
+        scheduler::try_options(&options)?;
+    }
+
+    let (mut answers, mut pages) = (Vec::new(), Vec::new());
+    for (plan, to_do) in work {
+        if to_do.is_empty() {
+            console::note(format_args!("{}: every run is stored; nothing to submit", plan.name()));
+            pages.push(batch.publish(plan)?);
+            answers.push(json!({"name": plan.name(), "submitted": 0, "queued": 0}));
+        } else {
+            let job = Job::new(batch, plan, selection, force, Parallelism { jobs, threads })?;
+            answers.push(submit_plan(batch, plan, to_do, job, most_tasks, &options)?);
+        }
+    }
+    if !pages.is_empty() {
+        report::publish_overview(&batch.out, &pages)?;
+    }
+    console::json(&answers);
+    Error::unless_empty(pages.iter().flat_map(report::Page::faults))
+}
+
+fn submit_plan(
+    batch: &Batch,
+    plan: &Plan,
+    mut to_do: Vec<usize>,
+    mut job: Job,
+    most_tasks: usize,
+    options: &[String],
+) -> Result<Value> {
+    let (name, folder) = (plan.name(), batch.folder(plan).join("slurm"));
+    let _turn = Submission::turn(&folder)?;
+    let (mut awaited, queued): (Vec<String>, HashSet<String>) = Submission::in_queue(&folder)?;
+    let wanted = to_do.len();
+    to_do.retain(|&id| !queued.contains(&plan.key(id)));
+    let (submitted, waiting) = (to_do.len(), wanted - to_do.len());
+
+    job.tasks = vec![Vec::new(); most_tasks.min(submitted)];
+    for (&id, task) in to_do.iter().zip(Shard::deal(plan, &to_do, job.tasks.len())) {
+        job.tasks[task].push(plan.key(id));
+    }
+    let submission = Submission::write(&folder, &job)?;
+    let named = |role| [vec![format!("--job-name={role}{name}")], options.to_vec()].concat();
+    let array = (submitted > 0).then(|| submission.submit_array(job.tasks.len(), &named("")));
+    let array = array.transpose()?;
+    awaited.extend(array.clone());
+    let collector = submission.submit_collector(&awaited, &named("collect "))?;
+
+    let in_array =
+        array.iter().map(|id| format!(" as job {id}, in {}", counted(job.tasks.len(), "task")));
+    console::result(format_args!(
+        "{name}: submitted {}{}; {waiting} queued already; job {collector} collects them, with its log in {}",
+        counted(submitted, "run"),
+        in_array.collect::<String>(),
+        submission.folder().display()
+    ));
+    Ok(json!({
+        "name": name,
+        "submitted": submitted,
+        "queued": waiting,
+        "tasks": job.tasks.len(),
+        "array_job": array,
+        "collect_job": collector,
+    }))
+}

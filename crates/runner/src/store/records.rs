@@ -1,0 +1,162 @@
+//! One file for each finished run, named by its key.
+//!
+//! A record is a gzip stream, whose checksum shows any damage. It holds a line of JSON, and then
+//! the trace and the factors as little-endian floats. Only the code that wrote a record has its key,
+//! so no other version ever reads it.
+
+use std::fs;
+use std::io::{ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use flate2::Compression;
+use flate2::read::GzDecoder;
+use flate2::write::GzEncoder;
+use lowrank_solver::Block;
+use serde::{Deserialize, Serialize};
+
+use super::staging::temporary;
+use super::{Cause, Lock};
+use crate::console::{self, counted};
+use crate::error::{Error, Result};
+use crate::plan::Plan;
+use crate::provenance::Worker;
+use crate::run::Outcome;
+use crate::table::Fields;
+
+pub(super) struct Record {
+    pub outcome: Outcome,
+    pub worker: Worker,
+    pub finished: SystemTime,
+}
+
+#[derive(Deserialize, Serialize)]
+struct Header {
+    key: String,
+    worker: Worker,
+    finished: SystemTime,
+    fields: Fields,
+    trace: usize,
+    factors: Option<[(usize, usize); 3]>,
+}
+
+/// The records of one experiment.
+pub(crate) struct Records {
+    folder: PathBuf,
+}
+
+impl Records {
+    /// Those beside the results in `folder`.
+    pub(crate) fn of(folder: &Path) -> Self {
+        Self { folder: folder.join("records") }
+    }
+
+    /// Makes the folder, and waits for a turn. Shards share theirs, since their runs differ.
+    pub(crate) fn open(&self, shared: bool) -> Result<Lock> {
+        fs::create_dir_all(&self.folder).map_err(|error| Error::writing(&self.folder, error))?;
+        let lock = if shared { Lock::shared(&self.folder) } else { Lock::exclusive(&self.folder) };
+        // This also shows, before any run is lost to it, that the folder cannot be written.
+        self.put(".gitignore", b"*\n")?;
+        Ok(lock)
+    }
+
+    /// Those of the runs `ids` that have no usable record.
+    pub(crate) fn missing(&self, plan: &Plan, ids: &[usize]) -> Vec<usize> {
+        ids.iter().copied().filter(|&id| self.load(plan, id).is_none()).collect()
+    }
+
+    /// Warns if some of these missing runs do have a record, which is damaged.
+    pub(crate) fn warn_of_damage(&self, plan: &Plan, missing: &[usize]) {
+        let damaged = missing.iter().filter(|&&id| self.read(&plan.key(id)).is_err()).count();
+        if damaged > 0 {
+            let (records, folder) = (counted(damaged, "damaged record"), self.folder.display());
+            console::warn(format_args!("{records} in {folder}; such runs count as missing"));
+        }
+    }
+
+    pub(super) fn load(&self, plan: &Plan, id: usize) -> Option<Record> {
+        let record = self.read(&plan.key(id)).ok()??;
+        let outcome = &record.outcome;
+        (outcome.factors.is_some() || !plan.needs_factors() || outcome.failed()).then_some(record)
+    }
+
+    /// Copies the record of a run from `other`, if it has one.
+    pub(crate) fn import(&self, other: &Self, plan: &Plan, id: usize) -> Result<()> {
+        other.load(plan, id).map_or(Ok(()), |record| self.write(&plan.key(id), &record))
+    }
+
+    pub(crate) fn save(&self, key: &str, outcome: Outcome, worker: &Worker) -> Result<()> {
+        self.write(key, &Record { outcome, worker: worker.clone(), finished: SystemTime::now() })
+    }
+
+    fn write(&self, key: &str, record: &Record) -> Result<()> {
+        let bytes = encode(key, record).map_err(|e| Error::writing(&self.folder.join(key), e))?;
+        self.put(key, &bytes)
+    }
+
+    /// There is no wait for the disk: a record that a power cut tears is damaged, and is redone.
+    fn put(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        let (temporary, path) = (temporary(&self.folder), self.folder.join(name));
+        fs::write(&temporary, bytes).and_then(|()| fs::rename(&temporary, &path)).map_err(|error| {
+            let _ = fs::remove_file(temporary);
+            let remedy = "the finished runs are kept, and the same command does the rest";
+            Error::writing(&path, format!("{error}; {remedy}"))
+        })
+    }
+
+    /// `None` if there is no such record, and an error if it is damaged.
+    fn read(&self, key: &str) -> Result<Option<Record>, Cause> {
+        match fs::read(self.folder.join(key)) {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                Ok(None)
+            }
+            packed => decode(key, &packed?).map(Some),
+        }
+    }
+}
+
+fn encode(key: &str, Record { outcome, worker, finished }: &Record) -> Result<Vec<u8>, Cause> {
+    let Outcome { fields, trace, factors } = outcome;
+    let header = Header {
+        key: key.into(),
+        worker: worker.clone(),
+        finished: *finished,
+        fields: fields.clone(),
+        trace: trace.len(),
+        factors: factors.as_ref().map(|all| all.each_ref().map(|b| (b.rows(), b.cols()))),
+    };
+    let mut bytes = serde_json::to_vec(&header)?;
+    bytes.push(b'\n');
+    let rows = factors.iter().flatten().flat_map(|b| (0..b.rows()).map(|i| b.row(i)));
+    for number in trace.iter().chain(rows.flatten()) {
+        bytes.extend_from_slice(&number.to_le_bytes());
+    }
+    let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
+    packer.write_all(&bytes)?;
+    Ok(packer.finish()?)
+}
+
+fn decode(key: &str, packed: &[u8]) -> Result<Record, Cause> {
+    let mut bytes = Vec::new();
+    GzDecoder::new(packed).read_to_end(&mut bytes)?;
+    let end = bytes.iter().position(|&byte| byte == b'\n').ok_or("no header")?;
+    let header: Header = serde_json::from_slice(&bytes[..end])?;
+    if header.key != key {
+        return Err("another run's record".into());
+    }
+    let mut rest = bytes[end + 1..].as_chunks().0;
+    let mut take = |count: usize| rest.split_off(..count).ok_or("too short");
+    let trace = take(header.trace)?.iter().copied().map(f64::from_le_bytes).collect();
+    let mut block = |(rows, cols): (usize, usize)| {
+        let cells = take(rows.saturating_mul(cols))?;
+        Ok::<_, Cause>(Block::from_fn(rows, cols, |i, j| f64::from_le_bytes(cells[i * cols + j])))
+    };
+    let factors = match header.factors {
+        Some([u, sigma, v]) => Some([block(u)?, block(sigma)?, block(v)?]),
+        None => None,
+    };
+    let outcome = Outcome { fields: header.fields, trace, factors };
+    Ok(Record { outcome, worker: header.worker, finished: header.finished })
+}
