@@ -1,4 +1,4 @@
-# The table is that of Olikier and Absil, arXiv:2208.12051, table 1.
+# The cost table of Olikier and Absil (arXiv:2208.12051), measured.
 #
 # The start has rank r and every singular value below Δ, so each method tries all the reductions
 # that it can. The table sets the measured counts beside the paper's formulas.

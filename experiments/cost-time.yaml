@@ -1,6 +1,6 @@
 # One step is short, so it is timed on five instances.
 name: cost-time
-description: How long does the worst-case step of cost-table take?
+description: How long does the worst-case step take?
 seed: 1
 repetitions: 5
 problem: {kind: worst-case, rows: 300, cols: 200}

@@ -1,6 +1,6 @@
 # All get the same fixed first step, except ALS and RFDR-CG, which have no parameter.
 name: field-at-scale
-description: Which methods escape the apocalypse of apocalypse-at-scale?
+description: Which of all the methods escape the 600×400 apocalypse?
 seed: 1
 problem: {kind: apocalypse, rows: 600, cols: 400, p: 10, min_weight: 0.9}
 rank: 15

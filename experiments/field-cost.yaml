@@ -1,7 +1,7 @@
 # These formulas are not in the paper's table; they follow from each method's listing in the same
 # way. RFDR-CG and ALS choose their own steps, so their counts are measured without a formula.
 name: field-cost
-description: What does the worst-case step of cost-table cost each of the other methods?
+description: What does the worst-case step cost each method outside the paper's table?
 seed: 1
 problem: {kind: worst-case, rows: 300, cols: 200}
 rank: [2, 5, 20]

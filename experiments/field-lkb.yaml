@@ -1,7 +1,7 @@
 # All get the same fixed first step, except RFDR-CG, which has no parameter. Alternating least
 # squares is absent because this f is not quadratic.
 name: field-lkb
-description: Which methods escape the apocalypse of apocalypse-lkb?
+description: Which of all the methods escape the 3×3 apocalypse?
 problem: {kind: lkb}
 methods:
   - {name: rfd, alpha: 1.6, c: 0.2}

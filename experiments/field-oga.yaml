@@ -1,6 +1,6 @@
 # Alternating least squares is absent because this problem does not supply its curvature.
 name: field-oga
-description: Which methods escape the apocalypse of apocalypse-oga?
+description: Which of all the methods escape the 2×2 apocalypse?
 problem: {kind: oga}
 methods:
   - {name: rfd, alpha: 0.6, c: 0.5}

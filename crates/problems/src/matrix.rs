@@ -6,6 +6,7 @@ use crate::compress::compress;
 
 /// A matrix as a file holds it.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Matrix {
     /// Every entry is given.
     Dense(Block),

@@ -39,7 +39,7 @@ impl Random {
     }
 
     /// Uniform numbers, largest first.
-    pub fn sorted_uniform(&mut self, count: usize, low: f64, high: f64) -> Vec<f64> {
+    pub(crate) fn sorted_uniform(&mut self, count: usize, low: f64, high: f64) -> Vec<f64> {
         let mut values: Vec<f64> = (0..count).map(|_| self.uniform(low, high)).collect();
         values.sort_by(|a, b| b.total_cmp(a));
         values

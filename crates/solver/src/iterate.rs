@@ -47,7 +47,7 @@ impl<'m> Iterate<'m> {
     }
 
     /// X, giving up the rest.
-    pub fn into_point(self) -> Point {
+    pub(crate) fn into_point(self) -> Point {
         self.point
     }
 

@@ -142,7 +142,11 @@ impl<'f> Meter<'f> {
     }
 
     /// The iterate at an accepted `point`, which takes over the `evaluation` of its trial.
-    pub fn accept<'m>(&'m self, mut point: Point, evaluation: Evaluation<'m>) -> Iterate<'m> {
+    pub(crate) fn accept<'m>(
+        &'m self,
+        mut point: Point,
+        evaluation: Evaluation<'m>,
+    ) -> Iterate<'m> {
         point.hold_rank();
         Iterate::new(self, point, Some(evaluation))
     }

@@ -34,6 +34,7 @@ impl Data {
 
 /// The user's names for the rows, or for the columns, in their order.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Ids {
     /// Consecutive numbers.
     Numbered {

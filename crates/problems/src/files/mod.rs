@@ -1,4 +1,5 @@
-//! Users' files. `docs/data.md` describes what is read, and how.
+//! Users' files. [`Source`] reads a matrix from text, Matrix Market or NumPy. `docs/data.md` in the
+//! repository describes what is read, and how.
 
 mod data;
 mod entries;
@@ -16,10 +17,13 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use data::{Data, Ids};
-pub use grid::Grid;
 pub use npy::{read_npy, write_npy};
 pub use options::{Decimal, Duplicates, Layout, ReadOptions};
-pub use source::{Source, read_large, read_text};
+pub use source::Source;
+
+// For the `lowrank` crate alone, which pins this one's version. They are no promise.
+#[doc(hidden)]
+pub use {grid::Grid, source::read_large, source::read_text};
 
 /// A file that cannot be used: which, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -61,6 +61,7 @@ impl Source {
     }
 
     /// The contents.
+    #[doc(hidden)]
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -88,6 +89,7 @@ impl Source {
     ///
     /// # Errors
     /// If the file is not text.
+    #[doc(hidden)]
     pub fn grid(&self, options: &ReadOptions) -> Result<Grid, FileError> {
         let read = || match self.readable()? {
             text if self.is_matrix_market(&text) => matrix_market::grid(&self.path, &text),

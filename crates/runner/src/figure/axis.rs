@@ -22,6 +22,7 @@ pub(super) struct Axis {
 impl Axis {
     /// An axis for these finite `values`. It is linear if one is negative or none is positive.
     pub(super) fn new(quantity: &Quantity, values: &[f64]) -> Self {
+        let whole = values.iter().all(|x| x.fract() == 0.0);
         let values = quantity.range.as_ref().map_or(values, |range| range.as_slice());
         let extremes = |values: &mut dyn Iterator<Item = f64>| {
             values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| {
@@ -38,7 +39,7 @@ impl Axis {
             Self::linear(
                 least.max(-1e300),
                 most.min(1e300),
-                values.iter().all(|x| x.fract() == 0.0),
+                whole && (quantity.range.is_none() || most - least > 1.0),
             )
         } else {
             Self::linear(0.0, 1.0, true)

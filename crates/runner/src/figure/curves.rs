@@ -71,11 +71,18 @@ impl Spread {
         Self { x, low: y, median: y, high: y }
     }
 
-    /// `band` has the quantiles of the two ends.
+    /// The band's quantiles are rounded outwards to values that runs had. A value in between would
+    /// mislead on a log axis.
     fn of(x: f64, mut values: Vec<f64>, [low, high]: [f64; 2]) -> Option<Self> {
         values.sort_by(f64::total_cmp);
-        let at = |share| quantile(&values, share);
-        Some(Self { x, low: at(low)?, median: at(0.5)?, high: at(high)? })
+        let (median, last) = (quantile(&values, 0.5)?, values.len() - 1);
+        let inwards = |share: f64| (share * last as f64 + 1e-9) as usize;
+        Some(Self {
+            x,
+            low: values[inwards(low)],
+            median,
+            high: values[last - inwards(1.0 - high)],
+        })
     }
 }
 

@@ -70,10 +70,10 @@ fn profiles_and_budgets_count_unsolved_runs() {
 
 #[test]
 fn a_band_spans_the_quantiles() {
-    let spec = "x: iteration, y: stationarity, split: [], band: [0.25, 0.875]";
+    let spec = "x: iteration, y: stationarity, split: [], band: [0.25, 0.7]";
     let start =
         figure("sign: 1, size: [1, 2, 4, 8, 16]", "0.5", 1, spec).panels[0].curves[0].points[0];
-    assert_eq!([start.low, start.median, start.high], [2.0, 4.0, 12.0]);
+    assert_eq!([start.low, start.median, start.high], [2.0, 4.0, 8.0]);
 }
 
 #[test]

@@ -76,7 +76,7 @@ fn experiment(folder: &Path, way: &str, page: &Page) -> Markup {
             // Our own drawing, in which plotters has escaped the text.
             @if let Ok(svg) = std::fs::read_to_string(folder.join(format!("{way}{name}.svg"))) {
                 figure {
-                    div.scroll role="img" aria-label=(name) { (PreEscaped(svg)) }
+                    div role="img" aria-label=(name) { (PreEscaped(svg)) }
                     figcaption { (files(name, ["svg", "pdf", "png"])) }
                 }
             }

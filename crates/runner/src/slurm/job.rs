@@ -42,11 +42,20 @@ impl Job {
         force: bool,
         parallelism: Parallelism,
     ) -> Result<Self> {
+        let out = absolute(&batch.out)?;
+        // After a backslash, Slurm would drop it from the path of the logs and fill in no pattern.
+        if out.to_str().is_none_or(|path| path.contains('\\')) {
+            let remedy = "choose an --out without a backslash, in valid Unicode";
+            return Err(Error::Input(format!(
+                "{}: Slurm cannot write its logs here; {remedy}",
+                out.display()
+            )));
+        }
         Ok(Self {
             command: batch.command.clone(),
             experiment: plan.resolved.clone(),
             data_folder: absolute(plan.document.folder())?,
-            out: absolute(&batch.out)?,
+            out,
             selection: selection.clone(),
             force,
             parallelism,
@@ -113,9 +122,9 @@ impl Submission {
 
     pub(super) fn write(folder: &Path, job: &Job) -> Result<Self> {
         let mut numbered = (1..).map(|number: usize| folder.join(number.to_string()));
-        let folder = numbered.find(|path| !path.exists()).unwrap_or_default();
+        let folder = absolute(&numbered.find(|path| !path.exists()).unwrap_or_default())?;
         let program = std::env::current_exe().map_err(|error| Error::writing(&folder, error))?;
-        let words = [program, "slurm-job".into(), absolute(&folder.join(JOB))?];
+        let words = [program, "slurm-job".into(), folder.join(JOB)];
         let words: Option<Vec<&str>> = words.iter().map(|word| word.to_str()).collect();
         let call = words.and_then(|words| shlex::try_join(words).ok());
         let call = call.ok_or_else(|| Error::writing(&folder, "a path is not valid Unicode"))?;
@@ -132,8 +141,13 @@ impl Submission {
         &self.0
     }
 
+    /// Slurm fills in `%` patterns anywhere in this path, the working folder included.
+    fn log(&self, pattern: &str) -> String {
+        format!("--output={}/{pattern}", self.0.to_string_lossy().replace('%', "%%"))
+    }
+
     pub(super) fn submit_array(&self, tasks: usize, options: &[String]) -> Result<String> {
-        let own = [format!("--array=0-{}", tasks - 1), "--output=task-%a.log".into()];
+        let own = [format!("--array=0-{}", tasks - 1), self.log("task-%a.log")];
         let id = scheduler::submit(&self.0, "task.sh", &[options, &own].concat())?;
         let mut staging = Staging::new(&self.0)?;
         staging.put(ARRAY, &id)?;
@@ -142,8 +156,7 @@ impl Submission {
 
     /// The job runs however the `arrays` end, so that it can say what is missing.
     pub(super) fn submit_collector(&self, arrays: &[String], options: &[String]) -> Result<String> {
-        let own =
-            [format!("--dependency=afterany:{}", arrays.join(":")), "--output=collect.log".into()];
+        let own = [format!("--dependency=afterany:{}", arrays.join(":")), self.log("collect.log")];
         scheduler::submit(&self.0, "collect.sh", &[options, &own].concat())
     }
 }

@@ -4,16 +4,15 @@ use crate::run::{Outcome, trace_columns};
 use crate::store::Traces;
 use crate::table::{Cell, Fields, Row};
 
-/// Up to this iteration, rounding errors have had no time to grow.
-const EARLY: f64 = 3.0;
-/// How far f may differ until then, as a share of its size or of its whole decrease.
-const EARLY_TOLERANCE: f64 = 1e-6;
-/// How far the last f may differ, as a share of the whole decrease.
-const FINAL_TOLERANCE: f64 = 1e-3;
-/// How far the iterations and the counts may differ, as a share of the larger.
-const COUNT_TOLERANCE: f64 = 0.5;
-const COUNT_SLACK: f64 = 30.0;
-const COUNTS: [&str; 5] = ["iterations", "f_evals", "grad_evals", "small_svd", "qr"];
+/// Up to this iteration, rounding errors have had little time to grow.
+const EARLY: f64 = 10.0;
+/// How far f may differ until then, and at the end, as a share of the larger of its two ends.
+const EARLY_TOLERANCE: f64 = 1e-9;
+const FINAL_TOLERANCE: f64 = 1e-7;
+/// A count may differ by this share of itself, and this many more.
+const COUNT_TOLERANCE: (f64, f64) = (0.25, 20.0);
+const COUNTS: [&str; 7] =
+    ["iterations", "f_evals", "f_trials", "grad_evals", "qr", "small_svd", "large_svd"];
 
 /// What a time limit may have cut short at the last iterate.
 const CUT_BY_TIME: [&str; 5] =
@@ -73,10 +72,7 @@ impl Comparison<'_> {
                 self.stored(column).iter().zip(self.again(column)).zip(&iterations).take(compared);
             let ((&old, new), at) =
                 pairs.find(|((old, new), _)| !same(&(**old).into(), &(*new).into()))?;
-            Some(format!(
-                "at iteration {at} of the trace, {}",
-                was(column, &old.into(), &new.into())
-            ))
+            Some(in_trace(*at, column, old, new))
         })
     }
 
@@ -92,48 +88,34 @@ impl Comparison<'_> {
     }
 
     fn beyond_tolerances(&self) -> Option<String> {
-        let fresh = |column: &str| self.fresh.fields.iter().find(|(name, _)| name == column);
-        let now = |column| fresh(column).and_then(|(_, cell)| cell.number());
-        let (Some(old), Some(new)) = (self.row.number("f"), now("f")) else {
-            return self.unequal(fresh("stop").into_iter());
+        let size = [self.stored("f").first(), self.stored("f").last()];
+        let size = size.into_iter().flatten().fold(0.0, |size: f64, f| size.max(f.abs()));
+        let is_short =
+            self.row.text("stop") == "iterations" && self.row.number("iterations") <= Some(EARLY);
+        let allowed = |column: &str, old: f64| match column {
+            "f" => Some(FINAL_TOLERANCE * size),
+            count if COUNTS.contains(&count) && is_short => Some(0.0),
+            count if COUNTS.contains(&count) => Some(COUNT_TOLERANCE.0 * old + COUNT_TOLERANCE.1),
+            _ => None,
         };
-        let (first, last) = (self.stored("f").first().copied().unwrap_or(old), old);
-        let (decrease, size) = ((first - last).abs(), first.abs().max(last.abs()));
-        let apart = |old: f64, new: f64, allowed: f64| {
-            !((old - new).abs() <= allowed || !(old.is_finite() || new.is_finite()))
+        let is_beyond = |(column, cell): &&(String, Cell)| {
+            let (old, new) = (self.row.number(column), cell.number());
+            let apart = || Some((old? - new?).abs() > allowed(column, old?)?);
+            ["stop", "rank", "apocalypse"].contains(&column.as_str()) || apart() == Some(true)
         };
 
-        let path = |iterations: &[f64], f: &[f64]| {
-            let early = iterations
-                .iter()
-                .copied()
-                .zip(f.iter().copied())
-                .take_while(|(at, _)| *at <= EARLY);
-            early.collect::<Vec<_>>()
-        };
-        let paths = path(self.stored("iteration"), self.stored("f"))
-            .into_iter()
-            .zip(path(&self.again("iteration"), &self.again("f")));
-        let mut early = paths.filter(|(old, new)| old.0 == new.0);
-        if let Some(((at, old), (_, new))) =
-            early.find(|(old, new)| apart(old.1, new.1, EARLY_TOLERANCE * size))
-        {
-            return Some(format!(
-                "at iteration {at} of the trace, {}",
-                was("f", &old.into(), &new.into())
-            ));
+        let fresh = self.again("iteration").into_iter().zip(self.again("f"));
+        let paths = self.stored("iteration").iter().zip(self.stored("f")).zip(fresh);
+        let mut early = paths.take_while(|((old, _), (new, _))| *old == new && *new <= EARLY);
+        match early.find(|((_, old), (_, new))| (*old - new).abs() > EARLY_TOLERANCE * size) {
+            Some(((&at, &old), (_, new))) => Some(in_trace(at, "f", old, new)),
+            None => self.unequal(self.fresh.fields.iter().filter(is_beyond)),
         }
-        if apart(old, new, FINAL_TOLERANCE * decrease + EARLY_TOLERANCE * size) {
-            return Some(was("f", &old.into(), &new.into()));
-        }
-        let count = COUNTS.into_iter().find(|column| {
-            let counts = self.row.number(column).zip(now(column));
-            counts.is_some_and(|(old, new)| {
-                apart(old, new, COUNT_TOLERANCE * old.max(new) + COUNT_SLACK)
-            })
-        });
-        self.unequal(count.into_iter().chain(["apocalypse"]).filter_map(fresh))
     }
+}
+
+fn in_trace(iteration: f64, column: &str, old: f64, new: f64) -> String {
+    format!("at iteration {iteration} of the trace, {}", was(column, &old.into(), &new.into()))
 }
 
 fn same(a: &Cell, b: &Cell) -> bool {
