@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Dialog, Page, sync_playwright
 
 WIDTHS = {"wide": 1280, "narrow": 375}
 ODD = "<b>a_b% =1+1 it's <script>alert(1)<img src=x onerror=alert(2)>"
@@ -30,17 +30,24 @@ def odd_report(lowrank: Path, folder: Path) -> Path:
         "tables": {"name": "t", "kind": "summary"},
     }
     (folder / f"{ODD}.yaml").write_text(json.dumps({"name": "odd", **experiment}))
-    run = subprocess.run([lowrank, "run", f"{ODD}.yaml"], cwd=folder, capture_output=True)
+    run = subprocess.run(
+        [lowrank, "run", f"{ODD}.yaml"], cwd=folder, capture_output=True, check=False
+    )
     assert run.returncode == 1, run.stderr
     return folder / "results" / "index.html"
 
 
 def load(browser: Browser, report: Path, width: int, faults: list[str]) -> Page:
     """Open a lone copy of the report, and note any message, dialog or further request."""
+
+    def dismiss(dialog: Dialog) -> None:
+        faults.append(dialog.message)
+        dialog.dismiss()
+
     page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss())[1])
+    page.on("dialog", dismiss)
     with tempfile.TemporaryDirectory() as empty:
         url = Path(shutil.copy(report, empty)).as_uri()
         page.on("request", lambda sent: None if sent.url == url else faults.append(sent.url))
