@@ -11,7 +11,7 @@ stop: {iterations: 300, stationarity: 1.0e-4}
 
 claims:
   - says: Every run converges.
-    every: {stop: stationarity, apocalypse: false}
+    every: {stop: stationarity, recovery_error: {at_most: 1.0e-3}}
 tables:
   - {name: summary, kind: summary, columns: [iterations, large_svd, f_trials]}
 figures:

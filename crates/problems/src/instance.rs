@@ -35,6 +35,12 @@ impl Instance {
     pub fn with_minimum(self, minimum: f64) -> Self {
         Self { minimum: Some(minimum), ..self }
     }
+
+    /// Says which matrix the data were made from, so that runs report their error to it.
+    #[must_use]
+    pub fn with_truth(self, hidden: Point) -> Self {
+        Self { truth: Some(Truth::new(hidden, None)), ..self }
+    }
 }
 
 /// A hidden matrix, and the entries of it that an instance shows.

@@ -26,6 +26,7 @@ mod random;
 
 pub use instance::{Instance, Start, Truth};
 pub use matrix::{Matrix, SparseMatrix};
+#[doc(hidden)]
 pub use memory::{TooLarge, check_memory};
 pub use objectives::{
     Approximation, Completion, Loss, Penalised, Sensing, Sylvester, Term, Weighted,

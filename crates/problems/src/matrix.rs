@@ -15,6 +15,21 @@ pub enum Matrix {
 }
 
 impl Matrix {
+    /// Makes the entries that are `unknown` missing.
+    pub(crate) fn forget(&mut self, unknown: impl Fn(usize, usize, f64) -> bool) {
+        match self {
+            Self::Dense(block) => (0..block.rows()).for_each(|i| {
+                let row = block.row_mut(i).iter_mut().enumerate();
+                row.filter(|(j, x)| unknown(i, *j, **x)).for_each(|(_, x)| *x = f64::NAN);
+            }),
+            Self::Sparse(sparse) => {
+                let known: Vec<bool> =
+                    sparse.entries().map(|(i, j, x)| !unknown(i, j, x)).collect();
+                *sparse = sparse.filtered(|entry| known[entry]);
+            }
+        }
+    }
+
     /// (m, n).
     pub fn shape(&self) -> (usize, usize) {
         match self {
@@ -24,6 +39,7 @@ impl Matrix {
     }
 
     /// How many entries are given.
+    #[doc(hidden)]
     pub fn given(&self) -> usize {
         match self {
             Self::Dense(block) => {
@@ -80,6 +96,7 @@ impl Matrix {
     ///
     /// # Errors
     /// If the shapes differ, or one of those entries is not finite.
+    #[doc(hidden)]
     pub fn restricted(&self, pattern: &Pattern) -> Result<SparseMatrix, Error> {
         Error::require_shape("the matrix", self.shape(), pattern.shape())?;
         let values = match self {
@@ -138,6 +155,7 @@ impl SparseMatrix {
     }
 
     /// The entries at which `keep` is true. It gets their numbers, in order.
+    #[doc(hidden)]
     pub fn filtered(&self, keep: impl Fn(usize) -> bool) -> Self {
         let kept = self.entries().enumerate().filter(|(number, _)| keep(*number));
         let triplets = kept.map(|(_, (i, j, x))| (i as u32, j as u32, x)).collect();

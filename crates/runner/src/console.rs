@@ -86,8 +86,10 @@ pub(crate) fn error(text: impl Display) {
 
 /// A bar on a terminal, and nothing elsewhere.
 pub(crate) fn progress(name: &str, runs: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{msg} [{bar:30}] {pos}/{len} runs, {elapsed}")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let style = ProgressStyle::with_template(
+        "{msg} [{bar:30}] {pos}/{len} runs, {elapsed}; Ctrl-C keeps the finished ones",
+    )
+    .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(runs as u64).with_style(style.progress_chars("=> "));
     ticking(bar.with_message(name.to_owned()))
 }

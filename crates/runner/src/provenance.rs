@@ -10,6 +10,8 @@ use sysinfo::{CpuRefreshKind, System};
 pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// A hash of lowrank's sources and of its dependencies' versions.
 pub(crate) const CODE: &str = env!("LOWRANK_CODE");
+/// `release` or `debug`.
+pub(crate) const PROFILE: &str = env!("LOWRANK_PROFILE");
 /// Empty if the sources were not in git.
 pub(crate) const COMMIT: &str = env!("LOWRANK_COMMIT");
 
@@ -43,7 +45,7 @@ impl Machine {
                 system: System::long_os_version().unwrap_or_default(),
                 compiler: env!("LOWRANK_COMPILER").into(),
                 target: env!("LOWRANK_TARGET").into(),
-                profile: env!("LOWRANK_PROFILE").into(),
+                profile: PROFILE.into(),
             }
         });
         &THIS

@@ -142,18 +142,19 @@ fn results(solved: Option<(&Solution, &Instance)>) -> Fields {
         ("stationarity", last.map(|at| at.stationarity).into()),
         ("rank", last.map(|at| at.rank).into()),
         ("apocalypse", solution.map(Solution::is_apocalypse).into()),
-        ("seconds", last.map(|at| at.time.as_secs_f64()).into()),
+        ("seconds", solution.map(|solution| solution.time.as_secs_f64()).into()),
     ];
     let counts = last.map_or(Counts::default(), |at| at.counts).named();
     let per_iteration =
         last.filter(|at| at.iteration > 0).map(|at| at.time.as_secs_f64() / at.iteration as f64);
-    let trailing: [(&str, Cell); 7] = [
+    let trailing: [(&str, Cell); 8] = [
         ("sigma_min", last.map(|at| at.sigma_min).into()),
         ("f_min", instance.and_then(|instance| instance.minimum).into()),
         ("recovery_error", recovery_error.into()),
         ("nearby_stationarity", verdict.map(|verdict| verdict.nearby_stationarity).into()),
         ("better_f", verdict.and_then(|verdict| verdict.better_f).into()),
         ("seconds_per_iteration", per_iteration.into()),
+        ("cut_short", solution.map(|solution| solution.cut_short).into()),
         ("error", Cell::Empty),
     ];
     let all = leading.into_iter().chain(counts.map(|(name, n)| (name, n.into()))).chain(trailing);

@@ -36,7 +36,7 @@ fn any_entry<B: ?Sized>(catalogue: &Catalogue<B>) -> Value {
         entries.clone().map(|entry| json!({"const": entry.name, "description": entry.about}));
     let name = json!({"type": "string", "oneOf": names.collect::<Vec<_>>()});
     let cases = entries.map(|entry| {
-        let mut parameters = as_read((entry.schema)().to_value());
+        let mut parameters = as_read(entry.schema.as_value().clone());
         for (_, field) in parameters["properties"].as_object_mut().into_iter().flatten() {
             *field = one_or_list(field.take());
         }

@@ -44,6 +44,9 @@ pub(crate) fn execute(
         (std::thread::available_parallelism().map_or(1, usize::from), plan.memory());
     let fit = (1..=cores).take_while(|&jobs| check_memory(jobs as f64 * bytes).is_ok()).count();
     let (jobs, threads) = parallelism.resolve(runs.len(), fit, cores);
+    if let Err(error) = check_memory(jobs as f64 * bytes) {
+        console::warn(format_args!("with {jobs} jobs at once, {error}"));
+    }
     let worker = Worker { machine: Machine::this().clone(), jobs, threads };
     let progress = console::progress(plan.name(), runs.len());
 

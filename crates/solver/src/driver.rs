@@ -61,8 +61,14 @@ pub struct Solution {
     pub last: Record,
     /// Why the run ended.
     pub stop: StopReason,
+    /// The solver's own time in all. Beyond that of `last`, it has any step that led nowhere.
+    pub time: Duration,
+    /// Whether the time limit ended a large SVD early. From then on, the s(X) of an iterate below
+    /// the rank bound is only a lower bound, and ends no run.
+    pub cut_short: bool,
     /// What the nearest matrix of lower rank says about the last iterate. `None` at X = 0, where f
-    /// or its gradient is not finite, and after [`Solver::without_verdict`].
+    /// or its gradient is not finite, if time was too short for it, and after
+    /// [`Solver::without_verdict`].
     pub verdict: Option<Verdict>,
 }
 
@@ -121,35 +127,34 @@ impl<'a> Solver<'a> {
     /// A run that goes badly is no error: see [`Solution::stop`].
     pub fn run(mut self, mut method: impl Method) -> Result<Solution, Error> {
         let shape = self.objective.shape();
-        let mut meter = Meter::new(self.objective, self.rank)?;
-        meter.time_limit = self.stop.time;
+        let meter = Meter::new(self.objective, self.rank)?;
+        meter.time_limit.set(self.stop.time);
         meter.svd_tolerance.set(method.svd_tolerance());
         let mut x = meter.start(self.start.unwrap_or_else(|| Point::zero(shape.0, shape.1)))?;
         let mut progress = Progress::new();
         let mut iteration = 0;
+        // Below the bound, s(X) takes a large SVD, which finds too little if it is cut short.
+        let is_underestimated = |at: &Record| meter.cut_short.get() && at.rank < self.rank;
 
         let (last, stop) = loop {
             Error::require_shape("the gradient", meter.report(|| x.gradient().shape()), shape)?;
             let record = Record::of(iteration, &x);
             let interrupted = (self.observer)(&record, x.point()).is_break();
-            // An SVD that was cut short underestimates s(X), which must not pass for convergence.
-            let timed_out = self.stop.time.filter(|_| meter.was_cut_short());
-            let reason = (timed_out.map(|limit| StopReason::Time { limit }))
-                .or(self.stop.reason(&record))
+            let reason = (self.stop.reason(&record, is_underestimated(&record)))
                 .or(interrupted.then_some(StopReason::Interrupted))
                 .or(progress.has_stalled(&record).then_some(StopReason::Stalled));
             if let Some(reason) = reason {
                 break (record, reason);
             }
 
-            x = match (meter.timed(|| method.step(&x)), self.stop.time) {
+            let step = meter.timed(|| method.step(&x));
+            // Dropping a step that rests on a hurried SVD keeps the iterates independent of the clock.
+            let hurried =
+                meter.cut_short.get() && meter.counts().large_svd > record.counts.large_svd;
+            let is_late = hurried || matches!(step, Err(Halt::OutOfTime));
+            x = match (step, self.stop.time.filter(|_| is_late)) {
                 (Err(Halt::Unsuited(need)), _) => return Err(Error::Unsuited(need)),
-                // Dropping such a step keeps every iterate independent of the clock.
-                (step, Some(limit))
-                    if meter.was_cut_short() || matches!(step, Err(Halt::OutOfTime)) =>
-                {
-                    break (record, StopReason::Time { limit });
-                }
+                (_, Some(limit)) => break (record, StopReason::Time { limit }),
                 (Ok(next), _) => next,
                 (Err(_), _) => break (record, StopReason::Stalled),
             };
@@ -160,9 +165,16 @@ impl<'a> Solver<'a> {
             meter.recycling.free_idle();
         };
 
-        let point = x.into_point();
-        let judged = self.verdict && stop != StopReason::NotFinite;
+        let (point, time) = (x.into_point(), meter.time());
+        let judged = self.verdict && stop != StopReason::NotFinite && !is_underestimated(&last);
+        let cut_before = meter.cut_short.take();
+        // The verdict is hurried only if the run is out of time, and is then dropped if it is cut.
+        meter.time_limit.set(self.stop.time.filter(|_| matches!(stop, StopReason::Time { .. })));
         let verdict = judged.then(|| meter.report(|| Verdict::on(&meter, &point, &last))).flatten();
-        Ok(Solution { point, last, stop, verdict })
+        let (verdict, cut_short) = match meter.cut_short.get() {
+            true => (None, true),
+            false => (verdict, cut_before),
+        };
+        Ok(Solution { point, last, stop, time, cut_short, verdict })
     }
 }

@@ -57,6 +57,7 @@ pub use driver::{Record, Solution, Solver};
 pub use error::Error;
 pub use gradient_check::check_gradient;
 pub use iterate::Iterate;
+#[doc(hidden)]
 pub use kernels::simd_level;
 pub use linalg::{Block, Buffer, Operator, Qr, Truncation, truncated_svd};
 pub use line_search::{FirstStep, LineSearch, Model, Trial};

@@ -99,9 +99,9 @@ pub struct Meter<'f> {
     spent: Cell<Cost>,
     running_since: Cell<Option<Instant>>,
     reporting: Cell<bool>,
-    pub(crate) time_limit: Option<Duration>,
-    /// Whether the time limit ended a large SVD early.
-    cut_short: Cell<bool>,
+    pub(crate) time_limit: Cell<Option<Duration>>,
+    /// Whether the time limit has ended a large SVD early.
+    pub(crate) cut_short: Cell<bool>,
     pub(crate) svd_tolerance: Cell<f64>,
     /// The last large SVD, from which the next one starts.
     hint: RefCell<Option<Point>>,
@@ -121,7 +121,7 @@ impl<'f> Meter<'f> {
             spent: Cell::default(),
             running_since: Cell::new(None),
             reporting: Cell::new(false),
-            time_limit: None,
+            time_limit: Cell::new(None),
             cut_short: Cell::new(false),
             svd_tolerance: Cell::new(SVD_TOLERANCE),
             hint: RefCell::new(None),
@@ -206,7 +206,9 @@ impl<'f> Meter<'f> {
             .filter(|[by_row, by_col]| by_row.len() == rows && by_col.len() == cols)
     }
 
-    pub(crate) fn gradient<'e>(&self, evaluation: Evaluation<'e>) -> Box<dyn Operator + 'e> {
+    /// ∇f at the point of an `evaluation`. A method calls this, and not [`Evaluation::gradient`],
+    /// which is not counted.
+    pub fn gradient<'e>(&self, evaluation: Evaluation<'e>) -> Box<dyn Operator + 'e> {
         self.count(|counts| counts.grad_evals += 1);
         evaluation.gradient()
     }
@@ -260,18 +262,16 @@ impl<'f> Meter<'f> {
     /// Whether the run's time limit has passed. A long step should ask, and end with
     /// [`Halt::OutOfTime`](crate::Halt::OutOfTime).
     pub fn out_of_time(&self) -> bool {
-        self.was_cut_short() || self.time_limit.is_some_and(|limit| self.time() >= limit)
-    }
-
-    pub(crate) fn was_cut_short(&self) -> bool {
-        self.cut_short.get()
+        self.time_limit.get().is_some_and(|limit| self.time() >= limit)
     }
 
     /// When a large SVD that begins now must end. One that begins as the time runs out gets a
-    /// twentieth of the limit, so that the last iterate can usually be reported in full.
+    /// twentieth of the limit, so that the last iterate can usually be reported in full. After one
+    /// has failed to fit, no more time is spent on others.
     fn deadline(&self) -> Option<Instant> {
-        let limit = self.time_limit?;
-        Instant::now().checked_add(limit.saturating_sub(self.time()).max(limit / 20))
+        let limit = self.time_limit.get()?;
+        let left = limit.saturating_sub(self.time()).max(limit / 20);
+        Instant::now().checked_add(if self.cut_short.get() { Duration::ZERO } else { left })
     }
 
     /// Does `work` on the clock.

@@ -56,17 +56,17 @@ impl Stop {
     }
 
     /// Stop once the solver's own time reaches this. The clock is read before every trial, and
-    /// inside large SVDs. If one is cut short, the last s(X) may be too low.
+    /// inside large SVDs. See [`Solution::cut_short`](crate::Solution::cut_short).
     #[must_use]
     pub fn time(self, limit: Duration) -> Self {
         Self { time: Some(limit), ..self }
     }
 
-    pub(crate) fn reason(&self, at: &Record) -> Option<StopReason> {
+    pub(crate) fn reason(&self, at: &Record, underestimated: bool) -> Option<StopReason> {
         let threshold = self.stationarity.max(self.relative * (2.0 * at.f.abs()).sqrt());
         if !(at.f.is_finite() && at.stationarity.is_finite()) {
             Some(StopReason::NotFinite)
-        } else if at.stationarity <= threshold {
+        } else if at.stationarity <= threshold && !underestimated {
             Some(StopReason::Stationarity { value: at.stationarity, threshold })
         } else if let Some(threshold) = self.f.filter(|&threshold| at.f <= threshold) {
             Some(StopReason::Value { value: at.f, threshold })

@@ -43,6 +43,6 @@ pub fn family(Parameters { size }: Parameters, _files: &Files) -> Result<Family,
         // The counts are their expected values, so the hidden matrix is the minimiser.
         let f = Poisson { counts: Block::from_fn(size, size, |i, j| log_rates[(i, j)].exp()) };
         let minimum = hidden.with_factors(|x| f.evaluate(x)).value();
-        Ok(Instance::new(f, Start::Zero).with_minimum(minimum))
+        Ok(Instance::new(f, Start::Zero).with_minimum(minimum).with_truth(hidden))
     }))
 }

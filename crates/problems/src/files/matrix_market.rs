@@ -53,7 +53,7 @@ pub(super) fn data(text: &str, options: &ReadOptions) -> Result<Data, Fault> {
         true => (coordinate(body, &header, &size, options)?, COORDINATES),
         false => (array(content(body, size.line + 1), &header, &size)?, "a Matrix Market array"),
     };
-    Ok(described(matrix, format, &header))
+    Ok(described(matrix, format, &header, options))
 }
 
 /// A large `coordinate` file, parsed while it is read, so that its text is never in memory whole.
@@ -75,10 +75,15 @@ pub(super) fn streamed(mut file: impl BufRead + Send, options: &ReadOptions) -> 
     let (counts, parts): (Vec<usize>, Vec<_>) = parsed.into_iter().map(|(_, piece)| piece).unzip();
     check_count(counts.iter().sum(), &size).ok()?;
     let matrix = assemble((size.rows, size.cols), parts, options.duplicates).ok()?;
-    Some(described(Matrix::Sparse(matrix), COORDINATES, &header))
+    Some(described(Matrix::Sparse(matrix), COORDINATES, &header, options))
 }
 
-fn described(matrix: Matrix, format: &str, header: &Header) -> Data {
+fn described(mut matrix: Matrix, format: &str, header: &Header, options: &ReadOptions) -> Data {
+    if let Some(is_marker) = options.marker() {
+        // The file lists the lower triangle.
+        let listed = |i, j, x: f64| if header.symmetry == Symmetry::Skew && i < j { -x } else { x };
+        matrix.forget(|i, j, x| is_marker(listed(i, j, x)));
+    }
     let mirrored =
         if header.symmetry == Symmetry::General { "" } else { ", mirrored at the diagonal" };
     Data::numbered(matrix, 1, &format!("{format}{mirrored}"))

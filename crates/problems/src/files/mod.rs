@@ -17,13 +17,12 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use data::{Data, Ids};
-pub use npy::{read_npy, write_npy};
 pub use options::{Decimal, Duplicates, Layout, ReadOptions};
 pub use source::Source;
 
 // For the `lowrank` crate alone, which pins this one's version. They are no promise.
 #[doc(hidden)]
-pub use {grid::Grid, source::read_large, source::read_text};
+pub use {grid::Grid, npy::read_npy, npy::write_npy, source::read_large, source::read_text};
 
 /// A file that cannot be used: which, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

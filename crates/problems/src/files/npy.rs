@@ -38,12 +38,12 @@ pub fn write_npy(
 }
 
 pub(super) fn data(bytes: &[u8], options: &ReadOptions) -> Result<Data, Fault> {
-    let (dimensions, mut block) = parse(bytes).map_err(|message| (0, message))?;
+    let (dimensions, block) = parse(bytes).map_err(|message| (0, message))?;
     if dimensions != 2 {
         return Err((0, "the array is a vector; save a matrix".into()));
     }
     check_shape(block.rows(), block.cols()).map_err(|message| (0, message))?;
-    let missing = options.missing.as_ref().and_then(|text| text.parse().ok());
+
     for i in 0..block.rows() {
         if let Some(j) = block.row(i).iter().position(|x| x.is_infinite()) {
             return Err((
@@ -51,9 +51,12 @@ pub(super) fn data(bytes: &[u8], options: &ReadOptions) -> Result<Data, Fault> {
                 format!("the entry [{i}, {j}] is infinite; use NaN for a missing one"),
             ));
         }
-        block.row_mut(i).iter_mut().filter(|x| Some(**x) == missing).for_each(|x| *x = f64::NAN);
     }
-    Ok(Data::numbered(Matrix::Dense(block), 0, "a NumPy array"))
+    let mut matrix = Matrix::Dense(block);
+    if let Some(is_marker) = options.marker() {
+        matrix.forget(|_, _, x| is_marker(x));
+    }
+    Ok(Data::numbered(matrix, 0, "a NumPy array"))
 }
 
 /// The number of dimensions, and the array.

@@ -42,6 +42,14 @@ pub struct ReadOptions {
     pub duplicates: Option<Duplicates>,
 }
 
+impl ReadOptions {
+    /// Whether a number is the `missing` one, as it is or rounded to single precision.
+    pub(super) fn marker(&self) -> Option<impl Fn(f64) -> bool + Copy + use<>> {
+        let marker: f64 = self.missing.as_ref()?.parse().ok()?;
+        Some(move |x| x == marker || x == f64::from(marker as f32))
+    }
+}
+
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident,)* }) => {
         $(#[$doc])*

@@ -20,6 +20,7 @@ impl Loss {
     ///
     /// # Errors
     /// If Huber's threshold is not positive, or a logistic observation is not a label.
+    #[doc(hidden)]
     pub fn check(self, observations: &[f64]) -> Result<Self, Error> {
         match self {
             Self::Squares => {}

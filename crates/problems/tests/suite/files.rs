@@ -212,3 +212,19 @@ fn damaged_files_never_panic() {
         }
     }
 }
+
+#[test]
+fn a_marker_of_gaps_holds_in_every_format() {
+    let single = [1.0f32, -999.9].iter().flat_map(|x| x.to_le_bytes()).collect();
+    let files = [
+        npy("<f4", "False", "1, 2", single),
+        "%%MatrixMarket matrix array real general\n1 2\n1\n-999.9\n".into(),
+        "%%MatrixMarket matrix coordinate real general\n1 2 2\n1 1 1\n1 2 -999.9\n".into(),
+        // As a Parquet column of single precision comes out.
+        format!("a,b\n1,{}\n", f64::from(-999.9f32)).into(),
+    ];
+    for file in files {
+        let data = read("file", file, r#"{"missing": "-999.9", "layout": "table"}"#).unwrap();
+        assert_eq!(entries(data), [(0, 0, 1.0)]);
+    }
+}

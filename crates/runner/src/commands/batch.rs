@@ -50,6 +50,24 @@ impl Batch {
         Ok(to_do)
     }
 
+    /// Refuses to replace results that no record backs by those of only some `chosen` runs.
+    pub(crate) fn check_nothing_is_lost(&self, plan: &Plan, chosen: &[usize]) -> Result<()> {
+        let folder = self.folder(plan);
+        let is_backed = |old: &Manifest| old.code == provenance::CODE && self.records(plan).exist();
+        match Manifest::read(&folder) {
+            Ok(old) if chosen.len() < plan.len().min(old.stored_runs) && !is_backed(&old) => {
+                Err(Error::Input(format!(
+                    "{}: --method would replace these {} by {}, since their records are gone or from \
+                     other code; run every method, choose another --out, or pass --force",
+                    folder.display(),
+                    counted(old.stored_runs, "run"),
+                    chosen.len()
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub(crate) fn run(
         &self,
         selection: &Selection,
@@ -62,6 +80,9 @@ impl Batch {
         for plan in &self.plans {
             let chosen = selection.runs(plan);
             if !chosen.is_empty() {
+                if shard.is_none() && !force {
+                    self.check_nothing_is_lost(plan, &chosen)?;
+                }
                 let chosen = shard.map(|shard| shard.part(plan, &chosen)).unwrap_or(chosen);
                 work.push((plan, chosen.len(), self.to_do(plan, &chosen, force)?));
                 plan.check_memory()?;
@@ -72,11 +93,15 @@ impl Batch {
         for (plan, chosen, to_do) in work {
             let records = self.records(plan);
             let _turn = records.open(shard.is_some())?;
+            if force {
+                records.forget(plan, &to_do)?;
+            }
             // Another process may have done some of them while this one waited.
-            let to_do = if force { to_do } else { records.missing(plan, &to_do) };
+            let to_do = records.missing(plan, &to_do);
             let (name, ran, reused) = (plan.name(), to_do.len(), chosen - to_do.len());
+            let reuse = if force { "--force".into() } else { format!("{reused} stored already") };
             console::note(format_args!(
-                "{name}: {} to do, {reused} stored already, in {}",
+                "{name}: {} to do ({reuse}) in {}",
                 counted(ran, "run"),
                 self.folder(plan).display()
             ));
@@ -148,9 +173,9 @@ impl Batch {
     pub(crate) fn publish(&self, plan: &Plan) -> Result<Page> {
         let folder = self.folder(plan);
         let _turn = Lock::exclusive(&folder);
-        let matrices = store::collect(&folder, plan, &self.command)?;
+        let matrices = store::collect(&folder, plan, &self.command).map_err(resumable)?;
         let stored = Stored::open(&folder).map_err(|error| Error::Failure(error.to_string()))?;
-        Report::new(&plan.experiment, &stored)?.publish(Some(matrices))
+        Report::new(&plan.experiment, &stored)?.publish(Some(matrices)).map_err(resumable)
     }
 
     fn conclude(&self, pages: &[Page]) -> Result<()> {
@@ -167,8 +192,12 @@ pub(crate) fn store_runs(
 ) -> Result<()> {
     let runs: Vec<_> = ids.iter().map(|&id| plan.run(id)).collect();
     sweep::execute(plan, &runs, parallelism, |run, outcome, worker| {
-        records.save(&plan.key(run.id), outcome, worker)
+        records.save(&plan.key(run.id), outcome, worker).map_err(resumable)
     })
+}
+
+fn resumable(error: Error) -> Error {
+    Error::Failure(format!("{error}; the finished runs are kept, and `run` does the rest"))
 }
 
 fn incomplete(plan: &Plan, missing: &[usize], remedy: &str) -> Error {

@@ -53,7 +53,7 @@ pub(crate) fn list(names: &[String], registry: &Registry) -> Result<()> {
 
 fn listed<B: ?Sized>(catalogue: &Catalogue<B>) -> Vec<Listed> {
     let entries = catalogue.entries.iter().map(|entry| {
-        let schema = (entry.schema)().to_value();
+        let schema = entry.schema.as_value();
         let required = schema["required"].as_array().cloned().unwrap_or_default();
         let parameter = |(name, field): (&String, &Value)| Parameter {
             name: name.clone(),

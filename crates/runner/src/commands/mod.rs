@@ -43,6 +43,12 @@ pub(crate) fn plot(documents: &[Document], out: &Path) -> Result<()> {
         let stored = Stored::open(&out.join(&experiment.name))?;
         report::check(&experiment, &stored.runs.columns)
             .map_err(|invalid| document.blame(invalid))?;
+        if let Some(key) = document.changed_since(&stored.manifest.experiment) {
+            let name = &experiment.name;
+            console::warn(format_args!(
+                "{name}: the results are for another `{key}`; `run` updates them"
+            ));
+        }
         reports.push(Report::new(&experiment, &stored)?);
     }
     let publish = |report: Report| {

@@ -18,6 +18,8 @@ pub(super) struct Data {
     diverged: HashSet<u64>,
     /// For each instance, the least f that any of its runs reached without diverging.
     best: HashMap<String, f64>,
+    /// The instances on which a run converged to that least f.
+    settled: HashSet<String>,
     minimum_known: bool,
 }
 
@@ -44,12 +46,18 @@ impl Data {
                 .and_modify(|least: &mut f64| *least = least.min(f))
                 .or_insert(f);
         }
+        let has_settled = |run: &&Row| {
+            let is_best = run.number("f") == best.get(&run.text("instance")).copied();
+            is_best && ["stationarity", "stalled"].contains(&run.text("stop").as_str())
+        };
+        let settled = sound.iter().filter(has_settled).map(|run| run.text("instance")).collect();
         let mut finished = stored.runs.rows().filter(|run| run.number("f").is_some());
         Ok(Self {
             from: spec.from,
             diverged: diverged.iter().map(id).collect(),
             traces,
             best,
+            settled,
             minimum_known: finished.all(|run| run.number("f_min").is_some()),
         })
     }
@@ -95,11 +103,12 @@ impl Data {
             };
         }
         let least = self.least(run).unwrap_or(f64::NAN);
+        let is_minimum = self.minimum_known || self.settled.contains(&run.text("instance"));
         let gap = |f: f64| match f - least {
             gap if !gap.is_finite() => f64::NAN,
             // A difference below the rounding error of f* is drawn at that error.
-            gap if self.minimum_known => gap.max(f64::EPSILON * least.abs()),
-            // The best run ends at its own reference, which is no sign of convergence.
+            gap if is_minimum => gap.max(f64::EPSILON * least.abs()),
+            // A best run that was still falling ends at its own reference, which is no convergence.
             gap if gap > 0.0 || (gap == 0.0 && self.from == Source::Runs) => gap,
             _ => f64::NAN,
         };

@@ -119,8 +119,11 @@ pub(super) fn panel(
         ),
         _ => (0.8 * least, format!("budget: {}", labels::axis(&spec.x))),
     };
-    let scale =
-        spec.x_scale.unwrap_or(if most > 10.0 * first { Scale::Log } else { Scale::Linear });
+    let scale = spec.x_scale.unwrap_or(if all().any(|x| x > 0.0 && most > 10.0 * x) {
+        Scale::Log
+    } else {
+        Scale::Linear
+    });
     let last =
         spec.x_range.map_or(0.0, |[_, high]| high).max(if most > 0.0 { 1.15 * most } else { 1.0 });
     let curve = |((series, runs), places): (&(usize, Vec<Row>), &Vec<f64>)| Curve {

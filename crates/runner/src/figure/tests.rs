@@ -92,3 +92,13 @@ fn a_diverged_run_spoils_neither_the_axes_nor_the_median() {
     };
     assert!(shows("0.4") && shows("1 run diverged"));
 }
+
+#[test]
+fn a_gap_to_the_best_run_ends_at_zero_only_if_that_run_converged() {
+    let last_gap = |alpha| {
+        let drawn = figure("sign: 1, size: 1", alpha, 2, "x: iteration, y: gap");
+        drawn.panels[0].curves[0].points.last().map(|point| (point.x, point.median))
+    };
+    assert_eq!(last_gap("1"), Some((1.0, 0.0)));
+    assert_eq!(last_gap("0.5"), Some((1.0, 0.125 - 0.03125)));
+}

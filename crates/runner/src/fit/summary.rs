@@ -62,7 +62,7 @@ impl Ending {
             stop: solution.stop.name(),
             explanation,
             iterations: last.iteration,
-            seconds: last.time.as_secs_f64(),
+            seconds: solution.time.as_secs_f64(),
             apocalypse: solution.is_apocalypse(),
             nearby_stationarity: solution.verdict.map(|verdict| verdict.nearby_stationarity),
         }
@@ -83,6 +83,9 @@ impl Summary {
                 "This is an apocalypse: a matrix of lower rank right beside the fit has stationarity \
                  {nearby}, and leads to a better one. Fit again with --method rfdr-cg."
             ),
+            (false, None) if self.ending.stop == "time" => {
+                "No time was left to look for an apocalypse.".into()
+            }
             _ => "No apocalypse was found.".into(),
         };
         let mut lines = vec![

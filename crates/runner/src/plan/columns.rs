@@ -63,6 +63,7 @@ impl Plan {
             run.method.parameters.iter().map(|(name, cell)| (method_column(name), cell.clone()));
         let taken = &self.layout.method_parameters;
         let problem = (problem.choice.parameters.iter())
+            .filter(|(name, _)| name != "rows" && name != "cols")
             .map(|(name, cell)| (problem_column(name, taken), cell.clone()));
         method.chain(problem).chain(own.map(|(name, cell)| (name.to_owned(), cell))).collect()
     }

@@ -144,8 +144,16 @@ impl Plan {
     pub(crate) fn key(&self, id: usize) -> String {
         let Run { setting, seed, method, stop, .. } = self.run(id);
         let instance = (&setting.problem.content, setting.rank, seed, &self.start.content);
-        let method = (method.name(), method.code(), &method.parameters);
-        digest(&(provenance::CODE, instance, method, stop, self.experiment.traces))
+        let method = (method.name(), method.code(), method.in_effect());
+        // The times of a debug build say nothing about a release build.
+        digest(&(
+            provenance::CODE,
+            provenance::PROFILE,
+            instance,
+            method,
+            stop,
+            self.experiment.traces,
+        ))
     }
 
     /// The hash of every file that the experiment reads.
@@ -233,4 +241,27 @@ fn instance_seed(experiment_seed: u64, repetition: usize) -> u64 {
         x ^ (x >> 31)
     };
     mix(mix(experiment_seed).wrapping_add(repetition as u64)) >> 16
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_version_of_a_method_changes_its_keys_alone() {
+        #[derive(serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
+        struct Nothing {}
+
+        let keys = |version| {
+            let mut registry = Registry::builtin();
+            registry.version(version);
+            registry.method("mine", "", |Nothing {}| Ok(lowrank_solver::Rfd::default()));
+            let text = "problem: lkb\nmethods: [rfd, mine]";
+            let plan =
+                Plan::new(Document::parse("demo".as_ref(), text.into()).unwrap(), &registry, &[]);
+            plan.map(|plan| [plan.key(0), plan.key(1)]).unwrap()
+        };
+        let (old, new) = (keys("1"), keys("2"));
+        assert!(old[0] == new[0] && old[1] != new[1]);
+    }
 }

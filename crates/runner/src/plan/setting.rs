@@ -11,7 +11,6 @@ use serde::{Deserialize, Serialize};
 use crate::experiment::Experiment;
 use crate::provenance::{self, digest};
 use crate::registry::{Family, Files, Hashes, ProblemChoice};
-use crate::table::Cell;
 use crate::yaml::Invalid;
 
 /// What a plan must know of a problem. A manifest keeps it, so that the next plan need not read
@@ -55,12 +54,9 @@ impl Problem {
             }
         };
 
-        let by_content = |cell: &Cell| match cell {
-            Cell::Text(path) => facts.data.get(path).map_or(cell.clone(), |h| h.as_str().into()),
-            _ => cell.clone(),
-        };
-        let parameters: Vec<_> =
-            choice.parameters.iter().map(|(name, cell)| (name, by_content(cell))).collect();
+        let by_content =
+            |(name, value): (_, String)| (name, facts.data.get(&value).cloned().unwrap_or(value));
+        let parameters: Vec<_> = choice.in_effect().into_iter().map(by_content).collect();
         // A problem may also read files that no parameter names.
         let named = |path: &str| choice.parameters.iter().any(|(_, cell)| *cell == path.into());
         let others: Vec<_> = facts.data.iter().filter(|(path, _)| !named(path)).collect();
@@ -74,11 +70,15 @@ impl Problem {
             return Ok(family);
         }
         let family = self.choice.build(files)?;
-        if files.take_used() != self.facts.data {
-            return Err(Invalid::new("the data changed while they were read; run this again"));
-        }
+        check_unchanged(files, &self.facts.data)?;
         Ok(self.family.get_or_init(|| Arc::new(family)))
     }
+}
+
+/// Refuses files that were just read, if they are not those that the keys were made from.
+fn check_unchanged(files: &Files, planned: &Hashes) -> Result<(), Invalid> {
+    let changed = || Invalid::new("the data changed while they were read; run this again");
+    (files.take_used() == *planned).then_some(()).ok_or_else(changed)
 }
 
 /// What `start:` says.
@@ -113,7 +113,7 @@ impl Origin {
     fn start(&self, bound: usize, files: &Files) -> Result<Option<Start>, Invalid> {
         let Some((path, _)) = &self.file else { return Ok(self.named.clone()) };
         let matrix = files.matrix(path)?;
-        files.take_used();
+        check_unchanged(files, &self.file.iter().cloned().collect())?;
         match Point::from_matrix(&*matrix.operator(), bound) {
             Err(SolverError::RankAboveBound { .. }) => Err(start_above(bound)),
             point => Ok(Some(Start::At(point?))),

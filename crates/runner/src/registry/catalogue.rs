@@ -1,6 +1,7 @@
 //! Named entries with parameters, and the choices that an experiment makes among them.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
+use std::sync::{Arc, LazyLock};
 
 use schemars::{JsonSchema, Schema};
 use serde::Serialize;
@@ -23,7 +24,7 @@ pub(super) enum Code {
 pub(crate) struct Entry<B: ?Sized> {
     pub name: String,
     pub about: String,
-    pub schema: fn() -> Schema,
+    pub schema: LazyLock<Schema>,
     code: Code,
     /// The parameters with their defaults filled in.
     resolve: fn(&Value) -> Result<Value, Invalid>,
@@ -51,6 +52,18 @@ impl<B: ?Sized> Choice<B> {
         &self.entry.name
     }
 
+    /// The parameters as text, the same whether a default is written out or not.
+    pub(crate) fn in_effect(&self) -> BTreeMap<&str, String> {
+        let declared = self.entry.schema.get("properties").and_then(|all| all.as_object());
+        let defaults = declared.into_iter().flatten().filter_map(|(name, field)| {
+            let default = serde_yaml::to_value(field.get("default")?).ok()?;
+            (!default.is_null()).then(|| (name.as_str(), Cell::from_yaml(&default).to_string()))
+        });
+        defaults
+            .chain(self.parameters.iter().map(|(name, cell)| (name.as_str(), cell.to_string())))
+            .collect()
+    }
+
     pub(crate) fn code(&self) -> &str {
         match &self.entry.code {
             Code::Version(version) => version,
@@ -72,7 +85,7 @@ impl<B: ?Sized> Catalogue<B> {
         self.entries.push(Arc::new(Entry {
             name: name.into(),
             about: about.into(),
-            schema: crate::schema::of::<P>,
+            schema: LazyLock::new(crate::schema::of::<P>),
             code: code.clone(),
             resolve: |value| serde_yaml::to_value(yaml::read::<P>(value)?).map_err(Invalid::new),
             build,
@@ -110,11 +123,13 @@ impl<B: ?Sized> Catalogue<B> {
     pub(crate) fn spelt_out(&self, given: &Value, choice: &Choice<B>) -> Result<Value, Invalid> {
         let mut all = Mapping::from_iter([(self.key.into(), choice.name().into())]);
         let resolved = (choice.entry.resolve)(&choice.value)?;
+        // The given keys keep their order, which is that of the runs.
+        all.extend(given.as_mapping().cloned().unwrap_or_default());
         // A default that is a list would be read back as a sweep.
         let defaults = resolved.as_mapping().into_iter().flatten();
-        let defaults = defaults.filter(|(_, value)| !value.is_null() && !value.is_sequence());
-        let pairs = defaults.chain(given.as_mapping().into_iter().flatten());
-        all.extend(pairs.map(|(key, value)| (key.clone(), value.clone())));
+        for (key, value) in defaults.filter(|(_, value)| !value.is_null() && !value.is_sequence()) {
+            all.entry(key.clone()).or_insert_with(|| value.clone());
+        }
         Ok(all.into())
     }
 

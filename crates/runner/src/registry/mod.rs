@@ -60,8 +60,12 @@ impl Registry {
 
     /// Adds or replaces a method, with one line `about` it. `build` is called once to check the
     /// parameters, and again for every run, so a method may keep state.
-    pub fn method<P, M>(&mut self, name: &str, about: &str, build: fn(P) -> Result<M, Invalid>)
-    where
+    pub fn method<P, M>(
+        &mut self,
+        name: &str,
+        about: &str,
+        build: impl Fn(P) -> Result<M, Invalid> + Send + Sync + 'static,
+    ) where
         P: DeserializeOwned + Serialize + JsonSchema + 'static,
         M: Method + 'static,
     {
@@ -75,7 +79,7 @@ impl Registry {
         &mut self,
         name: &str,
         about: &str,
-        build: fn(P, &Files) -> Result<Family, Invalid>,
+        build: impl Fn(P, &Files) -> Result<Family, Invalid> + Send + Sync + 'static,
     ) where
         P: DeserializeOwned + Serialize + JsonSchema + 'static,
     {

@@ -23,7 +23,7 @@ pub(crate) struct ClaimSpec {
 #[derive(Deserialize, Serialize)]
 pub(super) struct Claim {
     pub says: String,
-    /// `None` if the runs that it is about are not stored yet.
+    /// `None` while runs that are not stored yet could refute it.
     pub holds: Option<bool>,
     pub evidence: String,
 }
@@ -49,11 +49,11 @@ impl ClaimSpec {
                     format!("fails in {count} of {runs}; in run {run}, {column} is {value}"),
                 )
             }
-            None if !rows.is_empty() => (Some(true), runs),
-            None if stored.manifest.is_complete() => {
-                (Some(false), "no run matches its `where`".into())
+            None if !stored.manifest.is_complete() => {
+                (None, format!("holds in the {runs} stored so far"))
             }
-            None => (None, "its runs are not stored yet".into()),
+            None if rows.is_empty() => (Some(false), "no run matches its `where`".into()),
+            None => (Some(true), runs),
         };
         Claim { says: self.says.clone(), holds, evidence }
     }

@@ -62,7 +62,7 @@ impl Page {
             runs: rows.len(),
             failed: failed.len(),
             apocalypses: rows.iter().filter(|row| row.is("apocalypse")).count(),
-            notes: partial.into_iter().chain(runs_table::unconverged(stored)).collect(),
+            notes: partial.into_iter().chain(runs_table::cautions(stored)).collect(),
             claims: experiment.claims.iter().map(|claim| claim.judge(stored)).collect(),
             failed_runs: (!failed.is_empty()).then(|| sheet(&failed, &["stop", "error"])),
             all_runs: Some(sheet(&rows, &runs_table::OUTCOME)),

@@ -2,6 +2,7 @@
 
 use super::labels::{self, rounded};
 use super::sheet::Sheet;
+use crate::console::counted;
 use crate::store::Stored;
 use crate::table::{Row, Table, distinct};
 
@@ -55,9 +56,27 @@ pub(super) fn summary(stored: &Stored) -> String {
     sheet.terminal()
 }
 
-pub(super) fn unconverged(stored: &Stored) -> Option<String> {
-    let count: f64 = stored.runs.rows().filter_map(|row| row.number("large_svd_unconverged")).sum();
-    (count > 0.0).then(|| {
-        format!("{count} large SVDs ran out of work; their steps still descend, but along inexact projections.")
-    })
+/// What a reader must know about runs that did not fail.
+pub(super) fn cautions(stored: &Stored) -> impl Iterator<Item = String> {
+    let runs = || stored.runs.rows();
+    let unconverged: f64 = runs().filter_map(|row| row.number("large_svd_unconverged")).sum();
+    let cautions = [
+        (
+            runs().filter(|row| row.text("stop") == "not-finite").count(),
+            "run",
+            "ended with f or its gradient not finite.",
+        ),
+        (
+            runs().filter(|row| row.is("cut_short")).count(),
+            "run",
+            "had a large SVD cut short by the time limit, so stationarity may be too low.",
+        ),
+        (
+            unconverged as usize,
+            "large SVD",
+            "ran out of work; such steps still descend, but along inexact projections.",
+        ),
+    ];
+    let given = cautions.into_iter().filter(|(count, ..)| *count > 0);
+    given.map(|(count, noun, what)| format!("{} {what}", counted(count, noun)))
 }

@@ -120,7 +120,9 @@ fn latex(text: &str) -> String {
         "<", ">", "|", "-", "\\le", "\\ne", "^2", "\\alpha", "\\beta", "\\Delta", "\\sum",
         "\\nabla", "\\surd", "\\times",
     ];
-    let escaped: String = one_line(text).chars().map(escape).collect();
+    let is_numeric = text.chars().all(|c| "0123456789.e-[], ".contains(c));
+    let text = if is_numeric { text.replace('-', "−") } else { one_line(text) };
+    let escaped: String = text.chars().map(escape).collect();
     ["line", "proj", "pgd"].iter().fold(escaped, |text, index| {
         text.replace(&format!("N\\_{index}"), &format!("$N_\\mathrm{{{index}}}$"))
     })

@@ -41,7 +41,7 @@ pub(super) fn build(
             runs.len().into(),
             count(&|run| stopped(run, &["f", "stationarity"]) && !run.is("apocalypse")),
             count(&|run| run.is("apocalypse")),
-            count(&|run| has_failed(run) || stopped(run, &["not-finite"])),
+            count(&has_failed),
         ];
         let mut line: Vec<String> =
             keys.iter().map(|key| labels::cell(stored, &runs[0], key)).collect();
@@ -63,6 +63,16 @@ pub(super) fn build(
         }
         data.cells.push(cells);
         sheet.body.push(line);
+    }
+    // Most experiments have no failure and no apocalypse, and a page is narrow.
+    for column in [keys.len() + 3, keys.len() + 2] {
+        if sheet.body.iter().all(|line| line[column] == "0") {
+            sheet
+                .header
+                .iter_mut()
+                .chain(&mut sheet.body)
+                .for_each(|line| drop(line.remove(column)));
+        }
     }
     (data, sheet)
 }

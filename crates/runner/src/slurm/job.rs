@@ -19,6 +19,8 @@ use crate::yaml::Document;
 const JOB: &str = "job.json";
 /// Holds the array's job id, once it is submitted.
 const ARRAY: &str = "array-id";
+/// Marks a submission whose collection would overwrite the results of a later one.
+const SUPERSEDED: &str = "superseded";
 
 /// A copy of the experiment, so that editing its file changes no job in the queue.
 #[derive(Deserialize, Serialize)]
@@ -28,7 +30,6 @@ pub(super) struct Job {
     data_folder: PathBuf,
     out: PathBuf,
     selection: Selection,
-    force: bool,
     parallelism: Parallelism,
     /// The keys of each task's runs.
     pub tasks: Vec<Vec<String>>,
@@ -39,25 +40,14 @@ impl Job {
         batch: &Batch,
         plan: &Plan,
         selection: &Selection,
-        force: bool,
         parallelism: Parallelism,
     ) -> Result<Self> {
-        let out = absolute(&batch.out)?;
-        // After a backslash, Slurm would drop it from the path of the logs and fill in no pattern.
-        if out.to_str().is_none_or(|path| path.contains('\\')) {
-            let remedy = "choose an --out without a backslash, in valid Unicode";
-            return Err(Error::Input(format!(
-                "{}: Slurm cannot write its logs here; {remedy}",
-                out.display()
-            )));
-        }
         Ok(Self {
             command: batch.command.clone(),
             experiment: plan.resolved.clone(),
             data_folder: absolute(plan.document.folder())?,
-            out,
+            out: absolute(&batch.out)?,
             selection: selection.clone(),
-            force,
             parallelism,
             tasks: Vec::new(),
         })
@@ -71,6 +61,10 @@ impl Job {
 
 /// Does one `task` of the job at `path`, or without one collects the results.
 pub(crate) fn work(path: &Path, task: Option<usize>, registry: &Registry) -> Result<()> {
+    if task.is_none() && path.with_file_name(SUPERSEDED).exists() {
+        console::result("a later `run --slurm` has taken over the collection");
+        return Ok(());
+    }
     let job = Job::read(path)?;
     let document = Document::stored(path, &job.data_folder, &job.experiment);
     let batch = Batch { command: job.command, ..Batch::new(vec![document], registry, &job.out)? };
@@ -84,7 +78,7 @@ pub(crate) fn work(path: &Path, task: Option<usize>, registry: &Registry) -> Res
             "the code or the data have changed since the submission; submit again".into(),
         )
     })?;
-    let to_do = batch.to_do(plan, &own, job.force)?;
+    let to_do = batch.to_do(plan, &own, false)?;
     plan.check_memory()?;
     let records = batch.records(plan);
     let _turn = records.open(true)?;
@@ -120,7 +114,15 @@ impl Submission {
         Ok((arrays, keys))
     }
 
+    /// Tells the collections of the submissions so far to do nothing.
+    pub(super) fn supersede(folder: &Path) {
+        for earlier in folders_with(folder, JOB) {
+            let _ = fs::write(earlier.join(SUPERSEDED), "");
+        }
+    }
+
     pub(super) fn write(folder: &Path, job: &Job) -> Result<Self> {
+        Self::supersede(folder);
         let mut numbered = (1..).map(|number: usize| folder.join(number.to_string()));
         let folder = absolute(&numbered.find(|path| !path.exists()).unwrap_or_default())?;
         let program = std::env::current_exe().map_err(|error| Error::writing(&folder, error))?;
@@ -164,4 +166,13 @@ impl Submission {
 fn absolute(path: &Path) -> Result<PathBuf> {
     let absolute = std::path::absolute(Path::new(".").join(path));
     absolute.map_err(|error| Error::Failure(format!("{}: {error}", path.display())))
+}
+
+/// Slurm would drop a backslash from the path of the logs, and then fill in no pattern.
+pub(super) fn check_out(out: &Path) -> Result<()> {
+    let is_usable = absolute(out)?.to_str().is_some_and(|path| !path.contains('\\'));
+    let remedy = "choose an --out without a backslash, in valid Unicode";
+    let refuse =
+        || Error::Input(format!("{}: Slurm cannot write its logs here; {remedy}", out.display()));
+    is_usable.then_some(()).ok_or_else(refuse)
 }

@@ -18,6 +18,9 @@ use crate::report;
 use crate::sweep::Parallelism;
 use job::{Job, Submission};
 
+/// Where an experiment's submissions are kept.
+const FOLDER: &str = "slurm";
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Slurm")]
 pub(crate) struct SlurmArgs {
@@ -64,11 +67,15 @@ pub(crate) fn submit(
     args: &SlurmArgs,
 ) -> Result<()> {
     selection.check(&batch.plans)?;
+    job::check_out(&batch.out)?;
     // Memory is not checked here: the nodes may have more than this machine.
     let mut work = Vec::new();
     for plan in &batch.plans {
         let chosen = selection.runs(plan);
         if !chosen.is_empty() {
+            if !force {
+                batch.check_nothing_is_lost(plan, &chosen)?;
+            }
             work.push((plan, batch.to_do(plan, &chosen, force)?));
         }
     }
@@ -86,11 +93,12 @@ pub(crate) fn submit(
     for (plan, to_do) in work {
         if to_do.is_empty() {
             console::note(format_args!("{}: every run is stored; nothing to submit", plan.name()));
+            Submission::supersede(&batch.folder(plan).join(FOLDER));
             pages.push(batch.publish(plan)?);
             answers.push(json!({"name": plan.name(), "submitted": 0, "queued": 0}));
         } else {
-            let job = Job::new(batch, plan, selection, force, Parallelism { jobs, threads })?;
-            answers.push(submit_plan(batch, plan, to_do, job, most_tasks, &options)?);
+            let job = Job::new(batch, plan, selection, Parallelism { jobs, threads })?;
+            answers.push(submit_plan(batch, plan, to_do, force, job, most_tasks, &options)?);
         }
     }
     if !pages.is_empty() {
@@ -104,16 +112,19 @@ fn submit_plan(
     batch: &Batch,
     plan: &Plan,
     mut to_do: Vec<usize>,
+    force: bool,
     mut job: Job,
     most_tasks: usize,
     options: &[String],
 ) -> Result<Value> {
-    let (name, folder) = (plan.name(), batch.folder(plan).join("slurm"));
+    let (name, folder) = (plan.name(), batch.folder(plan).join(FOLDER));
     let _turn = Submission::turn(&folder)?;
     let (mut awaited, queued): (Vec<String>, HashSet<String>) = Submission::in_queue(&folder)?;
     let wanted = to_do.len();
     to_do.retain(|&id| !queued.contains(&plan.key(id)));
     let (submitted, waiting) = (to_do.len(), wanted - to_do.len());
+
+    batch.records(plan).forget(plan, if force { &to_do } else { &[] })?;
 
     job.tasks = vec![Vec::new(); most_tasks.min(submitted)];
     for (&id, task) in to_do.iter().zip(Shard::deal(plan, &to_do, job.tasks.len())) {

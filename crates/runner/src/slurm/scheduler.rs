@@ -46,12 +46,17 @@ pub(super) fn submit(folder: &Path, script: &str, options: &[String]) -> Result<
 
 /// The user's array tasks that wait or run, as job id and index.
 pub(super) fn live_tasks() -> Result<HashSet<(String, usize)>> {
-    let states = "--states=PENDING,CONFIGURING,RUNNING,SUSPENDED";
     let mut squeue = Command::new("squeue");
-    squeue.args(["--me", "--all", "--array", "--noheader", states, "--format=%F %K"]);
-    let task = |line: &str| {
-        let (job, index) = line.trim().split_once(' ')?;
-        Some((job.to_owned(), index.parse().ok()?))
+    squeue.args(["--me", "--all", "--array", "--noheader", "--format=%F %K %T"]);
+    // A user's standing filters would hide jobs.
+    for (name, _) in
+        std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("SQUEUE_"))
+    {
+        squeue.env_remove(name);
+    }
+    let task = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
+        [job, index, state] if state != "COMPLETING" => Some((job.to_owned(), index.parse().ok()?)),
+        _ => None,
     };
     Ok(output(&mut squeue).map_err(Error::Failure)?.lines().filter_map(task).collect())
 }

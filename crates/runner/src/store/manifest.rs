@@ -33,6 +33,8 @@ pub(crate) struct Manifest {
     pub data_folders: Vec<PathBuf>,
     /// The problems that were read from files.
     pub problems: Vec<Facts>,
+    /// Those of `runs.csv`.
+    pub columns: Vec<String>,
     #[serde(flatten)]
     pub layout: Layout,
 }
@@ -67,6 +69,7 @@ impl Manifest {
             },
             data,
             problems: facts.filter(|facts| !facts.data.is_empty()).cloned().collect(),
+            columns: plan.columns(),
             layout: plan.layout.clone(),
         }
     }

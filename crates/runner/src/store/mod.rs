@@ -24,7 +24,7 @@ pub(crate) use traces::{Traces, trace_columns};
 use crate::error::{Error, Result};
 use crate::table::{Table, group};
 
-const RUNS: &str = "runs.csv";
+pub(crate) const RUNS: &str = "runs.csv";
 const TRACES: &str = "traces.parquet";
 
 /// Results as they were read back. Reports see nothing else.

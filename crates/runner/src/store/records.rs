@@ -62,7 +62,10 @@ impl Records {
 
     /// Those of the runs `ids` that have no usable record.
     pub(crate) fn missing(&self, plan: &Plan, ids: &[usize]) -> Vec<usize> {
-        ids.iter().copied().filter(|&id| self.load(plan, id).is_none()).collect()
+        let is_enough = |Record { outcome, .. }| {
+            outcome.factors.is_some() || !plan.needs_factors() || outcome.failed()
+        };
+        ids.iter().copied().filter(|&id| !self.load(plan, id).is_some_and(is_enough)).collect()
     }
 
     /// Warns if some of these missing runs do have a record, which is damaged.
@@ -75,9 +78,19 @@ impl Records {
     }
 
     pub(super) fn load(&self, plan: &Plan, id: usize) -> Option<Record> {
-        let record = self.read(&plan.key(id)).ok()??;
-        let outcome = &record.outcome;
-        (outcome.factors.is_some() || !plan.needs_factors() || outcome.failed()).then_some(record)
+        self.read(&plan.key(id)).ok()?
+    }
+
+    /// Makes these runs missing, so that a forced sweep resumes like any other.
+    pub(crate) fn forget(&self, plan: &Plan, ids: &[usize]) -> Result<()> {
+        ids.iter().map(|&id| self.folder.join(plan.key(id))).try_for_each(|path| {
+            let removed = if path.exists() { fs::remove_file(&path) } else { Ok(()) };
+            removed.map_err(|error| Error::writing(&path, error))
+        })
+    }
+
+    pub(crate) fn exist(&self) -> bool {
+        self.folder.is_dir()
     }
 
     /// Copies the record of a run from `other`, if it has one.
@@ -99,8 +112,7 @@ impl Records {
         let (temporary, path) = (temporary(&self.folder), self.folder.join(name));
         fs::write(&temporary, bytes).and_then(|()| fs::rename(&temporary, &path)).map_err(|error| {
             let _ = fs::remove_file(temporary);
-            let remedy = "the finished runs are kept, and the same command does the rest";
-            Error::writing(&path, format!("{error}; {remedy}"))
+            Error::writing(&path, error)
         })
     }
 

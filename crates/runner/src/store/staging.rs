@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use lowrank_problems::files::write_npy;
 use lowrank_solver::Block;
@@ -11,18 +12,21 @@ use lowrank_solver::Block;
 use super::Cause;
 use crate::error::{Error, Result};
 
-/// How the name of an unfinished file ends.
-const PARTIAL: &str = ".lowrank-partial";
+/// How the name of an unfinished file ends. It names the machine, since a lock on a shared folder
+/// may hold on one machine only.
+static PARTIAL: LazyLock<String> = LazyLock::new(|| {
+    format!("-{}.partial", &crate::provenance::digest(&sysinfo::System::host_name())[..8])
+});
 
 /// A path in `folder` that no other process uses, on this machine or another.
 pub(super) fn temporary(folder: &Path) -> PathBuf {
-    folder.join(format!(".{:016x}{PARTIAL}", RandomState::new().hash_one(std::process::id())))
+    folder.join(format!(".{:016x}{}", RandomState::new().hash_one(std::process::id()), *PARTIAL))
 }
 
-/// Removes the unfinished files of processes that were killed.
+/// Removes the unfinished files of this machine's processes that were killed.
 pub(super) fn remove_partial(folder: &Path) {
     let entries = folder.read_dir().into_iter().flatten().flatten();
-    for entry in entries.filter(|entry| entry.file_name().to_string_lossy().ends_with(PARTIAL)) {
+    for entry in entries.filter(|entry| entry.file_name().to_string_lossy().ends_with(&*PARTIAL)) {
         let _ = fs::remove_file(entry.path());
     }
 }
@@ -62,7 +66,10 @@ impl Staging {
             fill(&mut file)?;
             Ok::<_, Cause>(file.into_inner()?.sync_data()?)
         };
-        attempt().map_err(|cause| Error::writing(&path, cause))
+        // polars calls a full disk a file "out of specification".
+        let plain = |cause: String| cause.rsplit("underlying IO error: ").next().map(String::from);
+        attempt()
+            .map_err(|cause| Error::writing(&path, plain(cause.to_string()).unwrap_or_default()))
     }
 
     pub(crate) fn put(&mut self, name: &str, bytes: impl AsRef<[u8]>) -> Result<()> {

@@ -67,9 +67,12 @@ pub(crate) struct Traces {
 
 impl Traces {
     pub(super) fn read(path: &Path, wanted: &[&str]) -> Result<Self, Cause> {
-        let names =
-            trace_columns().into_iter().filter(|name| *name == "run" || wanted.contains(name));
-        let reader = ParquetReader::new(std::fs::File::open(path)?);
+        let mut reader = ParquetReader::new(std::fs::File::open(path)?);
+        // The traces of an earlier release lack the counts that were added since.
+        let stored = reader.schema()?;
+        let is_read =
+            |name: &&str| *name == "run" || (wanted.contains(name) && stored.contains(name));
+        let names = trace_columns().into_iter().filter(is_read);
         let frame = reader.with_columns(Some(names.map(String::from).collect())).finish()?;
         let mut traces = Self::default();
         for column in frame.columns() {

@@ -14,15 +14,17 @@ const COUNT_TOLERANCE: (f64, f64) = (0.25, 20.0);
 const COUNTS: [&str; 7] =
     ["iterations", "f_evals", "f_trials", "grad_evals", "qr", "small_svd", "large_svd"];
 
-/// What a time limit may have cut short at the last iterate.
-const CUT_BY_TIME: [&str; 5] =
-    ["stop", "stationarity", "apocalypse", "nearby_stationarity", "better_f"];
+/// What depends on the clock once the time limit has cut a large SVD short.
+const HURRIED: [&str; 5] =
+    ["cut_short", "stationarity", "apocalypse", "nearby_stationarity", "better_f"];
 
 pub(super) struct Comparison<'a> {
     pub row: Row<'a>,
     pub traces: &'a Traces,
     pub run: usize,
     pub fresh: &'a Outcome,
+    /// Whether the stored run had a time limit.
+    pub timed: bool,
 }
 
 impl Comparison<'_> {
@@ -34,15 +36,18 @@ impl Comparison<'_> {
         })
     }
 
+    /// A column that a later release added is not in the stored row, and is no difference.
     fn is_comparable(&self, column: &str) -> bool {
-        let cut = self.row.text("stop") == "time" && CUT_BY_TIME.contains(&column);
-        !(cut || column.contains("seconds"))
+        let timed_out = column == "stop" && self.row.text("stop") == "time";
+        let hurried = self.row.is("cut_short") && HURRIED.contains(&column);
+        self.row.has(column)
+            && !column.contains("seconds")
+            && !(self.timed && (timed_out || hurried))
     }
 
-    /// A column that a later release added is not in the stored row, and is no difference.
     fn unequal<'f>(&self, fields: impl Iterator<Item = &'f (String, Cell)>) -> Option<String> {
         let unequal = fields.filter(|(column, cell)| {
-            self.row.has(column) && self.is_comparable(column) && !same(self.row.get(column), cell)
+            self.is_comparable(column) && !same(self.row.get(column), cell)
         });
         let named: Vec<_> = unequal.map(|(c, cell)| was(c, self.row.get(c), cell)).collect();
         let more = if named.len() > 4 { "; and more" } else { "" };
@@ -64,24 +69,24 @@ impl Comparison<'_> {
         if self.stored("iteration") != iterations {
             return Some("traces.parquet has other iterations".into());
         }
-        let mut columns = trace_columns().into_iter().filter(|column| !column.contains("seconds"));
-        columns.find_map(|column| {
-            let compared =
-                iterations.len().saturating_sub(usize::from(!self.is_comparable(column)));
-            let mut pairs =
-                self.stored(column).iter().zip(self.again(column)).zip(&iterations).take(compared);
-            let ((&old, new), at) =
-                pairs.find(|((old, new), _)| !same(&(**old).into(), &(*new).into()))?;
-            Some(in_trace(*at, column, old, new))
+        trace_columns().into_iter().filter(|column| self.is_comparable(column)).find_map(|column| {
+            let (stored, again) = (self.stored(column), self.again(column));
+            let old = |i: usize| stored.get(i).copied().unwrap_or(f64::NAN);
+            let at = (0..again.len()).find(|&i| !same(&old(i).into(), &again[i].into()))?;
+            Some(in_trace(iterations[at], column, old(at), again[at]))
         })
     }
 
     /// On any machine, a stored row must be the end of its stored trace.
     fn contradiction(&self) -> Option<String> {
+        if self.fresh.failed() {
+            return None;
+        }
         trace_columns().into_iter().find_map(|traced| {
-            let column = if traced == "iteration" { "iterations" } else { traced };
-            let (row, end) = (self.row.number(column)?, self.stored(traced).last().copied());
-            let (row, end) = (Cell::from(row), Cell::from(end));
+            let column = Some(if traced == "iteration" { "iterations" } else { traced });
+            let column = column.filter(|column| self.is_comparable(column))?;
+            let (row, end) =
+                (self.row.get(column).clone(), Cell::from(self.stored(traced).last().copied()));
             (!same(&row, &end))
                 .then(|| format!("{column} is {row} in runs.csv, but {end} in traces.parquet"))
         })
@@ -93,25 +98,35 @@ impl Comparison<'_> {
         let is_short =
             self.row.text("stop") == "iterations" && self.row.number("iterations") <= Some(EARLY);
         let allowed = |column: &str, old: f64| match column {
-            "f" => Some(FINAL_TOLERANCE * size),
+            "f" | "f_min" => Some(FINAL_TOLERANCE * size),
+            "recovery_error" => Some(COUNT_TOLERANCE.0 * old + FINAL_TOLERANCE),
+            "stop" | "rank" | "apocalypse" => Some(0.0),
+            formula if formula.starts_with("paper_") => Some(0.0),
             count if COUNTS.contains(&count) && is_short => Some(0.0),
             count if COUNTS.contains(&count) => Some(COUNT_TOLERANCE.0 * old + COUNT_TOLERANCE.1),
             _ => None,
         };
+        // Only two finite numbers can be near each other. Anything else must be equal.
         let is_beyond = |(column, cell): &&(String, Cell)| {
-            let (old, new) = (self.row.number(column), cell.number());
-            let apart = || Some((old? - new?).abs() > allowed(column, old?)?);
-            ["stop", "rank", "apocalypse"].contains(&column.as_str()) || apart() == Some(true)
+            let [old, new] =
+                [self.row.get(column), cell].map(|cell| cell.number().unwrap_or(f64::NAN));
+            allowed(column, old).is_some_and(|allowed| !is_near(old, new, allowed))
         };
 
         let fresh = self.again("iteration").into_iter().zip(self.again("f"));
         let paths = self.stored("iteration").iter().zip(self.stored("f")).zip(fresh);
         let mut early = paths.take_while(|((old, _), (new, _))| *old == new && *new <= EARLY);
-        match early.find(|((_, old), (_, new))| (*old - new).abs() > EARLY_TOLERANCE * size) {
+        match early.find(|((_, old), (_, new))| {
+            !is_near(**old, *new, EARLY_TOLERANCE * size) && (old.is_finite() || new.is_finite())
+        }) {
             Some(((&at, &old), (_, new))) => Some(in_trace(at, "f", old, new)),
             None => self.unequal(self.fresh.fields.iter().filter(is_beyond)),
         }
     }
+}
+
+fn is_near(old: f64, new: f64, allowed: f64) -> bool {
+    (old - new).is_finite() && (old - new).abs() <= allowed
 }
 
 fn in_trace(iteration: f64, column: &str, old: f64, new: f64) -> String {

@@ -13,7 +13,7 @@ use crate::plan::{Plan, Run};
 use crate::provenance::{self, Machine};
 use crate::registry::Registry;
 use crate::report::labels;
-use crate::store::{MANIFEST, Stored, folders_with, trace_columns};
+use crate::store::{MANIFEST, RUNS, Stored, folders_with, trace_columns};
 use crate::sweep::{self, Parallelism};
 use crate::table::Row;
 use crate::yaml::Document;
@@ -37,8 +37,8 @@ pub(crate) fn verify(
     registry: &Registry,
     parallelism: Parallelism,
 ) -> Result<()> {
-    let is_one = ["runs.csv", MANIFEST].iter().any(|name| results.join(name).exists());
-    let mut folders = [folders_with(results, MANIFEST), folders_with(results, "runs.csv")].concat();
+    let is_one = [RUNS, MANIFEST].iter().any(|name| results.join(name).exists());
+    let mut folders = [folders_with(results, MANIFEST), folders_with(results, RUNS)].concat();
     folders.sort();
     folders.dedup();
     let folders = if is_one { vec![results.into()] } else { folders };
@@ -83,6 +83,9 @@ fn differences(
         return Ok(changed);
     }
 
+    if let Some(lost) = manifest.columns.iter().find(|column| stored.runs.index(column).is_none()) {
+        return Ok(vec![format!("runs.csv has lost its column `{lost}`")]);
+    }
     let id = |row: &Row| row.text("run").parse().ok().filter(|&id: &usize| id < plan.len());
     let rows: Vec<(usize, Row)> =
         stored.runs.rows().filter_map(|row| Some((id(&row)?, row))).collect();
@@ -104,7 +107,13 @@ fn differences(
     let (found, identifying) = (Mutex::new(Vec::new()), stored.identifying());
     sweep::execute(plan, &runs, parallelism, |run, outcome, _| {
         let row = rows[rows.partition_point(|(id, _)| *id < run.id)].1;
-        let comparison = Comparison { row, traces: &traces, run: run.id, fresh: &outcome };
+        let comparison = Comparison {
+            row,
+            traces: &traces,
+            run: run.id,
+            fresh: &outcome,
+            timed: plan.experiment.stop.time.is_some(),
+        };
         if let Some(difference) = comparison.difference(&plan.identity(run), exact) {
             let difference =
                 format!("run {} ({}): {difference}", run.id, labels::describe(&row, &identifying));
@@ -135,7 +144,7 @@ impl Finding {
         let how =
             if self.exact { "bit for bit" } else { "within the tolerances for another machine" };
         if count == 0 {
-            return format!("{name}: {runs} reproduced {how}");
+            return format!("{name}: {runs} reproduced {how}, times aside");
         }
         let code = if same_code { "" } else { "; other code than this made these results" };
         let shown = self.differences.iter().take(MOST_SHOWN).map(|text| format!("\n  {text}"));

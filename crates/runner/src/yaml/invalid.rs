@@ -104,6 +104,9 @@ impl serde::de::Error for Invalid {
             Unexpected::Unit => "nothing".into(),
             Unexpected::Seq => "a list".into(),
             Unexpected::Map => "`key: value` pairs".into(),
+            Unexpected::Str(text) if text.parse::<f64>().is_ok() => {
+                format!("the text `{text}`; remove its quotes")
+            }
             Unexpected::Str(text) => format!("`{text}`"),
             other => other.to_string(),
         };

@@ -33,3 +33,20 @@ pub(super) fn from_json(json: &Json) -> Value {
         scalar => serde_yaml::to_value(scalar).unwrap_or_default(),
     }
 }
+
+/// Whether `resolved` is what `given` becomes once its short forms and defaults are written out.
+pub(super) fn agrees(given: &Json, resolved: &Json) -> bool {
+    match (given, resolved) {
+        (Json::Object(given), _) if resolved.is_object() => {
+            given.iter().all(|(key, v)| agrees(v, &resolved[key]))
+        }
+        (Json::Array(given), Json::Array(resolved)) => {
+            given.len() == resolved.len() && given.iter().zip(resolved).all(|(a, b)| agrees(a, b))
+        }
+        (_, Json::Array(resolved)) => matches!(&resolved[..], [only] if agrees(given, only)),
+        (Json::String(_), Json::Object(_)) => {
+            resolved["name"] == *given || resolved["kind"] == *given
+        }
+        _ => Cell::from_yaml(&from_json(given)).matches(&Cell::from_yaml(&from_json(resolved))),
+    }
+}

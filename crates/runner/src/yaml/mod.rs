@@ -70,6 +70,14 @@ impl Document {
         Ok(())
     }
 
+    /// A key that decides the runs, and says something else here than in the `resolved` experiment.
+    pub(crate) fn changed_since(&self, resolved: &serde_json::Value) -> Option<&'static str> {
+        let keys = ["seed", "repetitions", "problem", "rank", "start", "read", "methods", "stop"];
+        let now = to_json(&self.root);
+        keys.into_iter()
+            .find(|key| now.get(key).is_some_and(|now| !json::agrees(now, &resolved[key])))
+    }
+
     pub(crate) fn folder(&self) -> &Path {
         &self.folder
     }

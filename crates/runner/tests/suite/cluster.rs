@@ -46,7 +46,8 @@ fn a_cancelled_task_is_all_that_is_submitted_again() {
     folder.write("demo.yaml", "edited");
     slurm(&format!("scontrol release {array},{collector}"));
     [collector, id(&impatient, "collect_job")].into_iter().for_each(wait_for);
-    assert!(folder.read("results/demo/slurm/1/collect.log").contains("no record of 15 of 60 runs"));
+    assert!(folder.read("results/demo/slurm/1/collect.log").contains("taken over"));
+    assert!(folder.read("results/demo/slurm/2/collect.log").contains("no record of 15 of 60 runs"));
     assert!(!folder.path("results/demo/runs.csv").exists());
 
     folder.write("demo.yaml", SWEEP);
@@ -55,6 +56,11 @@ fn a_cancelled_task_is_all_that_is_submitted_again() {
     wait_for(id(&second, "collect_job"));
     assert_as_uninterrupted(&folder, "results");
     folder.lowrank("run demo.yaml --slurm").expect(0, "nothing to submit");
+
+    // The old records of a forced run do not stand in for it.
+    let forced = folder.json("run demo.yaml --slurm --force --method rfd --sbatch=--hold");
+    slurm(&format!("scancel {} {}", id(&forced, "array_job"), id(&forced, "collect_job")));
+    assert_eq!(folder.ran(""), 20);
 }
 
 #[test]

@@ -31,7 +31,8 @@ pub(crate) fn assert_as_uninterrupted(folder: &Folder, out: &str) {
 
 #[test]
 fn a_sweep_that_is_killed_at_random_moments_ends_the_same() {
-    let (folder, mut random) = (Folder::with(SWEEP), ChaCha8Rng::seed_from_u64(0));
+    let folder = Folder::with(&SWEEP.replace("iterations: 25", "iterations: 300"));
+    let mut random = ChaCha8Rng::seed_from_u64(0);
     let (mut stored, mut killed_midway) = (0, 0);
     // The last kills fall while the tables are being written.
     for round in 0..24 {
@@ -121,6 +122,7 @@ fn only_what_a_change_touches_is_run() {
     assert_eq!([folder.ran(""), folder.ran("")], [8, 0]);
     let changes = [
         ("demo.yaml", "[rfd, p2gd]", "[p2gd, {name: rfd, beta: 0.5}]", 0),
+        ("demo.yaml", "beta: 0.5", "beta: 0.5, alpha_max: 1e30", 0),
         ("demo.yaml", "figures: []", "tables: {name: t}\nfigures: []", 0),
         ("demo.yaml", "a.mtx, b.mtx", "b.mtx, renamed.mtx", 0),
         ("demo.yaml", "[p2gd,", "[p2gd, pgd,", 4),
@@ -164,10 +166,19 @@ fn flags_choose_and_change_the_runs() {
     assert_eq!([folder.ran(""), folder.ran("--method p2gdr --force")], [4, 4]);
     assert_eq!(folder.runs("results").len(), 6);
 
+    assert_eq!(
+        [folder.ran("--method rfd --force --factors"), folder.runs("results").len() as u64],
+        [2, 6]
+    );
+    folder.lowrank("plot demo.yaml --set stop.iterations=9").expect(0, "for another `stop`");
+
     assert_eq!(folder.ran("--set methods.rfd.alpha=[1,2] --set problem.rows=30"), 2);
     let alphas: Vec<_> = folder.runs("results").iter().map(|run| run["alpha"].clone()).collect();
     assert_eq!(alphas, ["1", "2", "exact", "exact"]);
     folder.lowrank("verify results").expect(0, "4 runs reproduced bit for bit");
+
+    std::fs::remove_dir_all(folder.path("results/demo/records")).unwrap();
+    folder.lowrank("run demo.yaml --method rfd").expect(2, "would replace these 4 runs by 2");
 }
 
 #[test]

@@ -104,3 +104,33 @@ fn a_run_that_time_ended_is_verified_over_its_iterations() {
     assert_eq!(folder.runs("results")[0]["stop"], "time");
     folder.lowrank("verify results").expect(0, "bit for bit");
 }
+
+#[test]
+fn the_manifest_keeps_the_order_of_the_sweep() {
+    let folder = Folder::with(
+        "problem: {kind: completion, rows: [8, 9], cols: 7, fraction: [0.7, 0.8]}\nrank: 1\n\
+         methods: {name: rfdr, delta: [1, 2], alpha: [0.5, 1]}\nstop: {iterations: 1}\nfigures: []",
+    );
+    folder.succeed("run demo.yaml");
+    folder.lowrank("verify results").expect(0, "16 runs reproduced");
+}
+
+#[test]
+fn no_edit_of_a_row_hides_a_difference() {
+    for cpu in ["", "Another "] {
+        let folder = finished();
+        folder.edit("results/demo/manifest.json", "\"cpu\": \"", &format!("\"cpu\": \"{cpu}"));
+        let (runs, f) =
+            (folder.read("results/demo/runs.csv"), folder.runs("results")[0]["f"].clone());
+        let edits = [
+            (",recovery_error,", ",other,", "lost its column `recovery_error`"),
+            (",iterations,8,", ",time,8,", "stop was time"),
+            (",iterations,8,", ",iterations,,", "iterations"),
+            (&f, "NaN", "NaN"),
+        ];
+        for (from, to, named) in edits {
+            folder.write("results/demo/runs.csv", runs.replacen(from, to, 1));
+            folder.lowrank("verify results").expect(1, named);
+        }
+    }
+}

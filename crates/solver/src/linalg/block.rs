@@ -122,7 +122,8 @@ impl Block {
     }
 
     /// Multiplies every entry by a finite `scale`.
-    pub(crate) fn scaled(mut self, scale: f64) -> Self {
+    #[must_use]
+    pub fn scaled(mut self, scale: f64) -> Self {
         if scale != 1.0 {
             self.update(|x| x * scale);
         }

@@ -2,13 +2,12 @@
 
 use std::cell::Cell;
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use faer::{Mat, MatRef, Scale};
 use lowrank_solver::{
-    Block, Closures, Error, Evaluation, Factors, LineSearch, Objective, Operator, Point, Rfd,
-    Solver, Stop, StopReason, check_gradient,
+    Block, Closures, Cone, Crfd, Error, Evaluation, Factors, LineSearch, Objective, Operator,
+    Point, Rfd, Solver, Stop, StopReason, check_gradient,
 };
 
 use crate::{Random, assert_is_svd, methods};
@@ -145,7 +144,9 @@ fn a_time_limit_ends_a_large_svd() {
     /// Counts the products that are taken with its gradient, the constant `slope`.
     struct Linear {
         slope: Block,
-        products: AtomicUsize,
+        products: Cell<usize>,
+        /// For each product with the several vectors of a large SVD.
+        delay: Cell<Duration>,
     }
     impl Objective for Linear {
         fn shape(&self) -> (usize, usize) {
@@ -163,7 +164,8 @@ fn a_time_limit_ends_a_large_svd() {
         }
 
         fn apply(&self, v: &Block) -> Block {
-            self.0.products.fetch_add(1, Ordering::Relaxed);
+            self.0.products.update(|count| count + 1);
+            std::thread::sleep(self.0.delay.get() * u32::from(v.cols() > 1));
             self.0.slope.apply(v)
         }
 
@@ -172,13 +174,24 @@ fn a_time_limit_ends_a_large_svd() {
         }
     }
 
-    let f = Linear { slope: Random::new(0).block(300, 300), products: AtomicUsize::new(0) };
+    let f = Linear {
+        slope: Random::new(0).block(300, 300),
+        products: Cell::new(0),
+        delay: Cell::default(),
+    };
     let run = |stop: Stop| {
         let solution = Solver::new(&f, 10).stop(stop).run(Rfd::default()).unwrap();
-        (solution.stop.name(), f.products.swap(0, Ordering::Relaxed))
+        (solution.stop.name(), f.products.take())
     };
     let (_, in_full) = run(Stop::never().iterations(0));
     // The cut SVD meets this loose tolerance, and must not be believed.
     let (reason, cut) = run(Stop::never().stationarity(1e9).time(Duration::from_nanos(1)));
     assert!(reason == "time" && cut <= 3 && in_full >= 20, "{reason} {cut} {in_full}");
+
+    // CRFD takes no large SVD, so the ones that report on it cannot end its run.
+    let stop = Stop::never().iterations(1).time(Duration::from_secs(1));
+    f.delay.set(Duration::from_millis(200));
+    let solution =
+        Solver::new(&f, 10).stop(stop).run(Crfd::new(LineSearch::default(), Cone::Entry)).unwrap();
+    assert!(solution.cut_short && solution.last.iteration == 1 && solution.verdict.is_none());
 }
