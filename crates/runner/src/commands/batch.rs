@@ -51,7 +51,7 @@ impl Batch {
     }
 
     /// Refuses to replace results that no record backs by those of only some `chosen` runs.
-    pub(crate) fn check_nothing_is_lost(&self, plan: &Plan, chosen: &[usize]) -> Result<()> {
+    fn check_nothing_is_lost(&self, plan: &Plan, chosen: &[usize]) -> Result<()> {
         let folder = self.folder(plan);
         let is_backed = |old: &Manifest| old.code == provenance::CODE && self.records(plan).exist();
         match Manifest::read(&folder) {
@@ -68,13 +68,13 @@ impl Batch {
         }
     }
 
-    pub(crate) fn run(
+    /// Each plan that has chosen runs, with their number and those of them that are still to do.
+    pub(crate) fn work(
         &self,
         selection: &Selection,
         force: bool,
         shard: Option<Shard>,
-        parallelism: Parallelism,
-    ) -> Result<()> {
+    ) -> Result<Vec<(&Plan, usize, Vec<usize>)>> {
         selection.check(&self.plans)?;
         let mut work = Vec::new();
         for plan in &self.plans {
@@ -85,9 +85,20 @@ impl Batch {
                 }
                 let chosen = shard.map(|shard| shard.part(plan, &chosen)).unwrap_or(chosen);
                 work.push((plan, chosen.len(), self.to_do(plan, &chosen, force)?));
-                plan.check_memory()?;
             }
         }
+        Ok(work)
+    }
+
+    pub(crate) fn run(
+        &self,
+        selection: &Selection,
+        force: bool,
+        shard: Option<Shard>,
+        parallelism: Parallelism,
+    ) -> Result<()> {
+        let work = self.work(selection, force, shard)?;
+        work.iter().try_for_each(|(plan, ..)| plan.check_memory())?;
 
         let (mut pages, mut parts) = (Vec::new(), Vec::new());
         for (plan, chosen, to_do) in work {

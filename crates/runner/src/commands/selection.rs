@@ -16,7 +16,7 @@ pub(crate) struct Selection {
 
 impl Selection {
     /// Refuses a method that none of the `plans` has.
-    pub(crate) fn check(&self, plans: &[Plan]) -> Result<()> {
+    pub(super) fn check(&self, plans: &[Plan]) -> Result<()> {
         let methods = plans.iter().flat_map(|plan| &plan.methods);
         let known = distinct(methods.map(|method| method.name().to_owned()));
         self.methods.iter().find(|name| !known.contains(name)).map_or(Ok(()), |name| {
@@ -24,7 +24,7 @@ impl Selection {
         })
     }
 
-    pub(crate) fn runs(&self, plan: &Plan) -> Vec<usize> {
+    pub(super) fn runs(&self, plan: &Plan) -> Vec<usize> {
         let is_chosen = |id: &usize| {
             let name = plan.run(*id).method.name();
             self.methods.is_empty() || self.methods.iter().any(|chosen| chosen == name)

@@ -66,31 +66,21 @@ pub(crate) fn submit(
     parallelism: Parallelism,
     args: &SlurmArgs,
 ) -> Result<()> {
-    selection.check(&batch.plans)?;
     job::check_out(&batch.out)?;
     // Memory is not checked here: the nodes may have more than this machine.
-    let mut work = Vec::new();
-    for plan in &batch.plans {
-        let chosen = selection.runs(plan);
-        if !chosen.is_empty() {
-            if !force {
-                batch.check_nothing_is_lost(plan, &chosen)?;
-            }
-            work.push((plan, batch.to_do(plan, &chosen, force)?));
-        }
-    }
+    let work = batch.work(selection, force, None)?;
     let [jobs, threads] =
         [parallelism.jobs, parallelism.threads].map(|n| n.or(NonZeroUsize::new(1)));
     let cpus = jobs.zip(threads).map_or(1, |(jobs, threads)| jobs.saturating_mul(threads).get());
     let options = [vec![format!("--cpus-per-task={cpus}")], args.options()].concat();
     let mut most_tasks = args.tasks.get();
-    if work.iter().any(|(_, to_do)| !to_do.is_empty()) {
+    if work.iter().any(|(.., to_do)| !to_do.is_empty()) {
         most_tasks = most_tasks.min(scheduler::array_limit()?);
         scheduler::try_options(&options)?;
     }
 
     let (mut answers, mut pages) = (Vec::new(), Vec::new());
-    for (plan, to_do) in work {
+    for (plan, _, to_do) in work {
         if to_do.is_empty() {
             console::note(format_args!("{}: every run is stored; nothing to submit", plan.name()));
             Submission::supersede(&batch.folder(plan).join(FOLDER));
