@@ -1,6 +1,6 @@
 # The first experiment of Olikier, Gallivan and Absil (arXiv:2201.03962), with their budget.
 #
-# Its 600 runs take up to 10 hours of one core. Stop it whenever you like: the same command goes on.
+# Its 600 runs take about 90 minutes of one core. Stop it whenever you like: the same command goes on.
 name: full-authors-apocalypse
 description: What happens on the authors' weighted approximation, where weights near 0 make every method slow?
 seed: 1

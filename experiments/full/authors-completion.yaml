@@ -1,6 +1,6 @@
 # The second experiment of Olikier, Gallivan and Absil (arXiv:2201.03962), with their budget.
 #
-# Its 600 runs take up to 10 hours of one core. Stop it whenever you like: the same command goes on.
+# Its 600 runs take about 17 minutes of one core. Stop it whenever you like: the same command goes on.
 name: full-authors-completion
 description: What happens on the authors' completion problem, which has no trap?
 seed: 1
