@@ -30,6 +30,6 @@ figures:
   - name: counts
     title: "Weighted approximation, 600×400, r = 15: operations so far"
     x: iteration
-    y: [f_trials, grad_evals, qr, small_svd, large_svd, reductions_kept]
+    y: [qr, large_svd, reductions_kept]
     x_scale: log
     y_scale: log

@@ -27,6 +27,6 @@ figures:
   - name: counts
     title: "Completion, 450×300, r = 15: operations so far"
     x: iteration
-    y: [f_trials, grad_evals, qr, small_svd, large_svd, reductions_kept]
+    y: [qr, large_svd, reductions_kept]
     x_scale: log
     y_scale: log
