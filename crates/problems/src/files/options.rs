@@ -46,7 +46,9 @@ impl ReadOptions {
     /// Whether a number is the `missing` one, as it is or rounded to single precision.
     pub(super) fn marker(&self) -> Option<impl Fn(f64) -> bool + Copy + use<>> {
         let marker: f64 = self.missing.as_ref()?.parse().ok()?;
-        Some(move |x| x == marker || x == f64::from(marker as f32))
+        // A marker such as 1e-99 would round to 0, and take every observed zero with it.
+        let single = Some(marker as f32).filter(|x| x.is_normal()).map_or(marker, f64::from);
+        Some(move |x| x == marker || x == single)
     }
 }
 

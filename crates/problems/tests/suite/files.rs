@@ -228,3 +228,9 @@ fn a_marker_of_gaps_holds_in_every_format() {
         assert_eq!(entries(data), [(0, 0, 1.0)]);
     }
 }
+
+#[test]
+fn a_tiny_marker_of_gaps_leaves_zeros_observed() {
+    let data = read("file", "a,b\n0,1e-99\n", r#"{"missing": "1e-99", "layout": "table"}"#);
+    assert_eq!(entries(data.unwrap()), [(0, 0, 0.0)]);
+}
