@@ -1,6 +1,7 @@
 //! Lines of fields, whether they come from a text, a sheet, a data frame or an array.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use crate::fault::{Fault, check_room};
 use crate::id::tidy;
@@ -32,12 +33,8 @@ pub(crate) struct Remarks {
 /// Lines of text fields. Every tabular format fills one, and so gets the same treatment.
 #[derive(Debug, Default)]
 pub(crate) struct Grid {
-    text: String,
-    /// Where each field ends in `text`, after a leading 0.
-    ends: Vec<usize>,
-    marks: Vec<Mark>,
-    /// For each record: its line in the file, its first field and its number of fields.
-    records: Vec<(usize, usize, usize)>,
+    /// At least one.
+    parts: Vec<Part>,
     pub(crate) format: String,
     pub(crate) separator: String,
     /// Whether the first record is known to be a header.
@@ -55,10 +52,44 @@ pub(crate) struct Grid {
     pub(crate) remarks: Remarks,
 }
 
+/// Consecutive records. Threads fill their own, which are never copied together.
+#[derive(Debug)]
+struct Part {
+    /// How many records the earlier parts hold.
+    before: usize,
+    text: String,
+    /// Where each field ends in `text`, after a leading 0.
+    ends: Vec<usize>,
+    marks: Vec<Mark>,
+    /// For each record: its line in the file, its first field and its number of fields.
+    records: Vec<(usize, usize, usize)>,
+}
+
+impl Part {
+    /// Takes in the fields of a record, which the caller gives its place.
+    fn store(
+        &mut self,
+        line: usize,
+        fields: impl IntoIterator<Item = (impl AsRef<str>, Mark)>,
+    ) -> (usize, usize, usize) {
+        let first = self.marks.len();
+        for (field, mark) in fields {
+            self.text.push_str(&tidy(field.as_ref()));
+            self.ends.push(self.text.len());
+            self.marks.push(mark);
+        }
+        (line, first, self.marks.len() - first)
+    }
+
+    fn record(&self, &(line, first, len): &(usize, usize, usize)) -> Record<'_> {
+        Record { part: self, line, first, len }
+    }
+}
+
 /// One line of a [`Grid`].
 #[derive(Clone, Copy)]
 pub(crate) struct Record<'a> {
-    grid: &'a Grid,
+    part: &'a Part,
     pub line: usize,
     first: usize,
     pub len: usize,
@@ -66,13 +97,14 @@ pub(crate) struct Record<'a> {
 
 impl<'a> Record<'a> {
     /// Empty beyond the last field.
+    #[inline]
     pub(crate) fn get(&self, column: usize) -> &'a str {
-        let ends = &self.grid.ends[self.first..];
-        if column < self.len { &self.grid.text[ends[column]..ends[column + 1]] } else { "" }
+        let ends = &self.part.ends[self.first..];
+        if column < self.len { &self.part.text[ends[column]..ends[column + 1]] } else { "" }
     }
 
     pub(crate) fn mark(&self, column: usize) -> Mark {
-        if column < self.len { self.grid.marks[self.first + column] } else { Mark::Plain }
+        if column < self.len { self.part.marks[self.first + column] } else { Mark::Plain }
     }
 
     pub(crate) fn fields(
@@ -82,15 +114,19 @@ impl<'a> Record<'a> {
     }
 
     /// The number of fields up to the last one that holds anything.
+    #[inline]
     pub(crate) fn used(&self) -> usize {
-        self.fields().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
+        let mut fields = self.part.ends[self.first..=self.first + self.len].windows(2);
+        fields.rposition(|ends| ends[0] < ends[1]).map_or(0, |last| last + 1)
     }
 }
 
 impl Grid {
     /// An empty grid for a file in the named `format`, whose first record may be a `header`.
     pub(crate) fn new(format: &str, header: Option<bool>) -> Self {
-        Self { ends: vec![0], format: format.into(), header, first_number: 1, ..Self::default() }
+        let (text, marks, records) = Default::default();
+        let parts = vec![Part { before: 0, text, ends: vec![0], marks, records }];
+        Self { parts, format: format.into(), header, first_number: 1, ..Self::default() }
     }
 
     pub(crate) fn note(&mut self, note: String) {
@@ -109,27 +145,26 @@ impl Grid {
     /// Makes room for this many `records` of numbers, each with this many `fields`.
     pub(crate) fn reserve_cells(&mut self, records: usize, fields: usize) -> Result<(), String> {
         let fields = records.saturating_mul(fields);
-        self.reserve(records, fields, fields.saturating_mul(12))
+        let room = Room { records, fields, bytes: fields.saturating_mul(12) };
+        room.check().map(|()| self.reserve(room))
     }
 
-    pub(crate) fn reserve(
-        &mut self,
-        records: usize,
-        fields: usize,
-        bytes: usize,
-    ) -> Result<(), String> {
-        // Each record then becomes an entry or a row.
-        check_room(held(bytes, fields, records) + 40.0 * records as f64)?;
-        self.text.reserve_exact(bytes);
-        self.ends.reserve_exact(fields + 1024);
-        self.marks.reserve_exact(fields + 1024);
-        self.records.reserve_exact(records + 1);
-        Ok(())
+    pub(crate) fn reserve(&mut self, Room { records, fields, bytes }: Room) {
+        let part = &mut self.parts[0];
+        part.text.reserve_exact(bytes);
+        part.ends.reserve_exact(fields + 1024);
+        part.marks.reserve_exact(fields + 1024);
+        part.records.reserve_exact(records + 1);
     }
 
     /// Refuses `bytes` that do not fit beside the grid.
     pub(crate) fn check_room(&self, bytes: f64) -> Result<(), Fault> {
-        check_room(held(self.text.len(), self.marks.len(), self.len()) + bytes).map_err(Fault::from)
+        let room = |part: &Part| Room {
+            records: part.records.len(),
+            fields: part.marks.len(),
+            bytes: part.text.len(),
+        };
+        Ok(check_room(self.parts.iter().map(room).sum::<Room>().held() + bytes)?)
     }
 
     /// Adds a record, which errors will say is at `line`.
@@ -143,46 +178,74 @@ impl Grid {
         line: usize,
         fields: impl IntoIterator<Item = (impl AsRef<str>, Mark)>,
     ) {
-        let first = self.marks.len();
-        for (field, mark) in fields {
-            self.text.push_str(&tidy(field.as_ref()));
-            self.ends.push(self.text.len());
-            self.marks.push(mark);
+        let last = self.parts.len() - 1;
+        let record = self.parts[last].store(line, fields);
+        self.parts[last].records.push(record);
+        if record.2 > self.width {
+            self.width = self.width.max(self.parts[last].record(&record).used());
         }
-        self.records.push((line, first, self.marks.len() - first));
-        self.width = self.width.max(self.record(self.records.len() - 1).used());
+    }
+
+    /// Adds the records of `below`.
+    pub(crate) fn append(&mut self, below: Self) {
+        self.width = self.width.max(below.width);
+        self.parts.extend(below.parts);
+        self.renumber();
     }
 
     /// Puts a header of these `names` in the place of the first `count` records.
     pub(crate) fn replace_header(&mut self, count: usize, names: &[String]) {
-        self.push(self.record(0).line, names);
-        let header = self.records.pop();
-        self.records.splice(..count, header);
-        self.header = Some(true);
+        let line = self.record(0).line;
+        self.keep(count..self.len());
+        let part = &mut self.parts[0];
+        let header = part.store(line, names.iter().map(|name| (name, Mark::Plain)));
+        part.records.insert(0, header);
+        self.renumber();
+        (self.header, self.width) = (Some(true), self.width.max(self.record(0).used()));
     }
 
     /// Keeps the `records`, without their first `margin` fields.
-    pub(crate) fn crop(&mut self, records: std::ops::Range<usize>, margin: usize) {
-        self.records.truncate(records.end);
-        self.records.drain(..records.start);
-        for (_, first, len) in &mut self.records {
+    pub(crate) fn crop(&mut self, records: Range<usize>, margin: usize) {
+        if records.len() == self.len() && margin == 0 {
+            return;
+        }
+        self.keep(records);
+        for (_, first, len) in self.parts.iter_mut().flat_map(|part| &mut part.records) {
             (*first, *len) = (*first + margin.min(*len), len.saturating_sub(margin));
         }
         self.width = self.from(0).map(|record| record.used()).max().unwrap_or(0);
     }
 
+    fn keep(&mut self, kept: Range<usize>) {
+        for Part { before, records, .. } in &mut self.parts {
+            records.truncate(kept.end.saturating_sub(*before));
+            records.drain(..kept.start.saturating_sub(*before).min(records.len()));
+        }
+        self.renumber();
+    }
+
+    fn renumber(&mut self) {
+        let mut before = 0;
+        for part in &mut self.parts {
+            (part.before, before) = (before, before + part.records.len());
+        }
+    }
+
     pub(crate) fn len(&self) -> usize {
-        self.records.len()
+        self.parts.last().map_or(0, |last| last.before + last.records.len())
     }
 
     pub(crate) fn record(&self, index: usize) -> Record<'_> {
-        let (line, first, len) = self.records[index];
-        Record { grid: self, line, first, len }
+        let part = &self.parts[self.parts.partition_point(|part| part.before <= index) - 1];
+        part.record(&part.records[index - part.before])
     }
 
     /// The records from `first` on.
     pub(crate) fn from(&self, first: usize) -> impl Iterator<Item = Record<'_>> + Clone {
-        (first..self.len()).map(|index| self.record(index))
+        self.parts.iter().flat_map(move |part| {
+            let records = part.records.get(first.saturating_sub(part.before)..);
+            records.unwrap_or_default().iter().map(|record| part.record(record))
+        })
     }
 
     /// The records that hold anything, below the `header` if there is one.
@@ -193,14 +256,39 @@ impl Grid {
     /// The commonest number of fields, and how many records have it.
     pub(crate) fn usual_width(&self) -> (usize, usize) {
         let mut counts = HashMap::new();
-        for run in self.records.chunk_by(|a, b| a.2 == b.2) {
+        for run in self.parts.iter().flat_map(|part| part.records.chunk_by(|a, b| a.2 == b.2)) {
             *counts.entry(run[0].2).or_insert(0) += run.len();
         }
         counts.into_iter().max_by_key(|&(width, count)| (count, width)).unwrap_or_default()
     }
 }
 
-/// The memory of a grid, with the file that it was read from.
-fn held(bytes: usize, fields: usize, records: usize) -> f64 {
-    2.0 * bytes as f64 + 9.0 * fields as f64 + 24.0 * records as f64
+/// The size of a grid.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Room {
+    pub records: usize,
+    pub fields: usize,
+    pub bytes: usize,
+}
+
+impl Room {
+    /// The grid's memory, with the file that it was read from.
+    fn held(self) -> f64 {
+        2.0 * self.bytes as f64 + 9.0 * self.fields as f64 + 24.0 * self.records as f64
+    }
+
+    /// Refuses a grid that does not fit. Each record then becomes an entry or a row.
+    pub(crate) fn check(self) -> Result<(), String> {
+        check_room(self.held() + 40.0 * self.records as f64)
+    }
+}
+
+impl std::iter::Sum for Room {
+    fn sum<I: Iterator<Item = Self>>(rooms: I) -> Self {
+        rooms.fold(Self::default(), |a, b| Self {
+            records: a.records + b.records,
+            fields: a.fields + b.fields,
+            bytes: a.bytes + b.bytes,
+        })
+    }
 }

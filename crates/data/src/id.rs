@@ -1,9 +1,9 @@
 //! The names of rows and columns, and the spellings of one name.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::sync::OnceLock;
 
+use foldhash::{HashMap, HashMapExt};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::moment::Moments;
@@ -101,7 +101,14 @@ impl Ids {
 }
 
 /// A field without what its writer added.
+#[inline]
 pub(crate) fn tidy(field: &str) -> Cow<'_, str> {
+    // Most fields of a large file are plain numbers.
+    let is_plain = field.bytes().all(|byte| matches!(byte, b'-'..=b'9'));
+    if is_plain { field.into() } else { tidy_text(field) }
+}
+
+fn tidy_text(field: &str) -> Cow<'_, str> {
     let field = unguarded(field.trim());
     // numpy.savetxt writes the id 102 as 1.020000000000000000e+02, and R writes 100000 as 1e+05.
     let is_long = field.len() > 20 && field.contains("00e+");
@@ -123,6 +130,7 @@ fn unguarded(field: &str) -> &str {
 }
 
 /// An id as it is compared: `7.0`, as a column of floats writes it, is `7`.
+#[inline]
 pub(crate) fn canonical(id: &str) -> &str {
     id.strip_suffix(".0").filter(|whole| is_integer(whole)).unwrap_or(id)
 }

@@ -159,9 +159,17 @@ impl SparseMatrix {
 
     /// The entries at which `keep` is true. It gets their numbers, in order.
     pub fn filtered(&self, keep: impl Fn(usize) -> bool) -> Self {
-        let kept = self.entries().enumerate().filter(|(number, _)| keep(*number));
-        let triplets = kept.map(|(_, (i, j, x))| (i as u32, j as u32, x)).collect();
-        Self::from_triplets(self.pattern.shape(), triplets).expect("part of a valid matrix")
+        let (ends, all) = self.pattern.compressed();
+        let (mut starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+        for row in ends.windows(2) {
+            for entry in (row[0]..row[1]).filter(|&entry| keep(entry)) {
+                columns.push(all[entry]);
+                values.push(self.values[entry]);
+            }
+            starts.push(columns.len());
+        }
+        let pattern = Pattern::new(self.pattern.shape().1, starts, columns);
+        Self { pattern: pattern.expect("part of a valid pattern"), values }
     }
 
     /// The positions.

@@ -1,5 +1,7 @@
 //! Numbers and gaps as people write them.
 
+use std::sync::Arc;
+
 use crate::fault::{Fault, excerpt, expected};
 use crate::grid::{Mark, Record, Remarks};
 use crate::id::{canonical, is_integer};
@@ -41,7 +43,7 @@ pub(crate) fn parse(text: &str, decimal: Decimal) -> Option<f64> {
         // Words such as `inf` are numbers here only so that they can be refused by name.
         return text.parse().ok().filter(|x: &f64| x.is_infinite());
     }
-    if let (Ok(plain), false) = (text.parse(), text.contains(other)) {
+    if let (Ok(plain), false) = (text.parse(), text.bytes().any(|byte| byte == other as u8)) {
         return Some(plain);
     }
     if text.starts_with(char::is_alphabetic) {
@@ -108,9 +110,10 @@ fn is_limit(text: &str) -> bool {
 }
 
 /// Reads the values of one file.
+#[derive(Clone)]
 pub(crate) struct Numbers<'a> {
     markers: Vec<&'a str>,
-    is_marker: Option<Box<dyn Fn(f64) -> bool>>,
+    is_marker: Option<Arc<dyn Fn(f64) -> bool + Send + Sync>>,
     pub decimal: Decimal,
     /// The first number in each [`Dress`], and the first limit, each with its line.
     seen: [Option<(usize, String)>; 4],
@@ -121,7 +124,7 @@ impl<'a> Numbers<'a> {
     pub(crate) fn new(options: &'a ReadOptions) -> Self {
         Self {
             markers: options.markers().collect(),
-            is_marker: options.marker().map(|is_marker| Box::new(is_marker) as _),
+            is_marker: options.marker().map(|is_marker| Arc::new(is_marker) as _),
             decimal: options.decimal.unwrap_or(Decimal::Point),
             seen: Default::default(),
             limits: 0,
@@ -131,7 +134,7 @@ impl<'a> Numbers<'a> {
     pub(crate) fn is_missing(&self, text: &str) -> bool {
         text.is_empty()
             || self.markers.contains(&text)
-            || self.is_marker.as_ref().is_some_and(|is_marker| read(text).is_some_and(is_marker))
+            || self.is_marker.as_ref().is_some_and(|is_marker| read(text).is_some_and(&**is_marker))
             || (!text.ends_with(|c: char| c.is_ascii_digit())
                 && MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)))
     }
@@ -246,6 +249,14 @@ impl<'a> Numbers<'a> {
                 "correct it, pass it as `--missing` if it marks a gap, or `--drop` the column";
             Fault(record.line, format!("{cause}; {remedy}"))
         })
+    }
+
+    /// Adds what a copy met on `later` lines.
+    pub(crate) fn absorb(&mut self, later: &Self) {
+        for (seen, later) in self.seen.iter_mut().zip(&later.seen) {
+            *seen = seen.take().or_else(|| later.clone());
+        }
+        self.limits += later.limits;
     }
 
     /// Says what was converted.

@@ -1,8 +1,11 @@
 //! Delimited text as lines of fields, whatever separates them.
 
+use memchr::{memchr, memchr_iter};
+use rayon::prelude::*;
+
 use super::trim::trim;
 use crate::fault::{Fault, check_room, excerpt, fail};
-use crate::grid::{Grid, Mark};
+use crate::grid::{Grid, Mark, Room};
 use crate::number::read;
 use crate::options::ReadOptions;
 
@@ -12,6 +15,9 @@ const SEPARATORS: [&str; 6] = ["::", "\t", ";", "|", ",", " "];
 const SAMPLE: usize = 200;
 /// Or on this many bytes, if they are fewer.
 const SAMPLE_BYTES: usize = 1 << 22;
+/// Threads share a text in at most this many parts, of at least this many bytes.
+const MOST_PARTS: usize = 64;
+const LEAST_PART: usize = 1 << 19;
 /// Stands in for `::` and for runs of blanks, since the csv crate splits at one byte.
 const UNIT: char = '\u{1f}';
 
@@ -27,23 +33,70 @@ pub(crate) fn parse(text: &str, options: &ReadOptions) -> Result<Grid, Fault> {
         }
         None => choose_separator(text),
     };
-    let mut grid = empty(separator);
-    let count = |byte: u8| text.bytes().filter(|&other| other == byte).count();
-    let lines = count(b'\n').max(count(b'\r')) + 1;
-    let fields = match separator {
-        " " => text.split_ascii_whitespace().count(),
-        _ => lines + count(separator.as_bytes()[0]),
-    };
-    // The csv crate holds a whole line, with the end of each field.
-    let longest = text.split('\n').map(str::len).max().unwrap_or(0);
-    let copies = if ["::", " "].contains(&separator) { 3.0 } else { 2.0 };
-    check_room(copies * text.len() as f64 + 24.0 * longest as f64)?;
-    grid.reserve(lines, fields, text.len())?;
-    if let Some(open_quote) = split(&mut grid, text) {
-        return Err(open_quote);
-    }
+    // A part that ends between quotes seems to have an open one, so only the whole text can tell.
+    let mut grid =
+        split_parts(&parts(text), separator).or_else(|_| split_parts(&[text], separator))?;
     trim(&mut grid);
     Ok(grid)
+}
+
+/// Runs of whole lines, of which the first holds the sample.
+fn parts(mut text: &str) -> Vec<&str> {
+    let size = LEAST_PART.max(text.len() / MOST_PARTS);
+    let mut least = memchr_iter(b'\n', text.as_bytes()).nth(2 * SAMPLE).unwrap_or(text.len());
+    let mut parts = Vec::new();
+    while parts.is_empty() || !text.is_empty() {
+        let from = std::mem::take(&mut least).max(size).min(text.len());
+        let end = memchr(b'\n', &text.as_bytes()[from..]).map_or(text.len(), |at| from + at + 1);
+        parts.push(&text[..end]);
+        text = &text[end..];
+    }
+    parts
+}
+
+fn split_parts(parts: &[&str], separator: &str) -> Result<Grid, Fault> {
+    let sizes: Vec<_> = parts.par_iter().map(|part| Size::of(part, separator)).collect();
+    let room: Room = sizes.iter().map(|size| size.room).sum();
+    // The csv crate holds a whole line, with the end of each field.
+    let longest = sizes.iter().map(|size| size.longest).max().unwrap_or(0);
+    let copies = if ["::", " "].contains(&separator) { 3.0 } else { 2.0 };
+    check_room(copies * room.bytes as f64 + 24.0 * longest as f64)?;
+    room.check()?;
+
+    let split_part = |(at, part): (usize, &&str)| {
+        let mut grid = empty(separator);
+        grid.reserve(sizes[at].room);
+        let first_line = 1 + sizes[..at].iter().map(|size| size.breaks).sum::<usize>();
+        split(&mut grid, part, first_line).map_or(Ok(grid), Err)
+    };
+    let mut whole = empty(separator);
+    let grids: Result<Vec<_>, _> = parts.par_iter().enumerate().map(split_part).collect();
+    grids?.into_iter().for_each(|grid| whole.append(grid));
+    Ok(whole)
+}
+
+/// What a glance at a text shows.
+struct Size {
+    /// No less than its grid needs.
+    room: Room,
+    breaks: usize,
+    /// The bytes of its longest line.
+    longest: usize,
+}
+
+impl Size {
+    fn of(text: &str, separator: &str) -> Self {
+        let count = |byte: u8| memchr_iter(byte, text.as_bytes()).count();
+        let (breaks, bytes) = (count(b'\n'), text.len());
+        let records = breaks.max(count(b'\r')) + 1;
+        let fields = match separator {
+            " " => text.split_ascii_whitespace().count(),
+            _ => records + count(separator.as_bytes()[0]),
+        };
+        let ends = memchr_iter(b'\n', text.as_bytes()).chain([bytes]);
+        let (longest, _) = ends.fold((0, 0), |(most, start), end| (most.max(end - start), end));
+        Self { room: Room { records, fields, bytes }, breaks, longest }
+    }
 }
 
 fn empty(separator: &str) -> Grid {
@@ -57,8 +110,9 @@ fn empty(separator: &str) -> Grid {
     grid
 }
 
-/// Adds the records of `text`, and returns the fault of the first quote that swallows other lines.
-fn split(grid: &mut Grid, text: &str) -> Option<Fault> {
+/// Adds the records of `text`, which begins on `first_line` of its file. Returns the fault of the first
+/// quote that swallows other lines.
+fn split(grid: &mut Grid, text: &str, first_line: usize) -> Option<Fault> {
     let replaced = match grid.separator.as_str() {
         "::" => Some(text.replace("::", UNIT.encode_utf8(&mut [0; 4]))),
         " " => Some(join_blanks(text)),
@@ -71,7 +125,9 @@ fn split(grid: &mut Grid, text: &str) -> Option<Fault> {
         .has_headers(false)
         .flexible(true)
         .from_reader(text.as_bytes());
-    let (mut record, mut line, mut counted, mut fault) = (csv::StringRecord::new(), 1, 0, None);
+    let has_quotes = text.contains('"');
+    let (mut record, mut line) = (csv::StringRecord::new(), first_line);
+    let (mut counted, mut fault) = (0, None);
     while let Ok(true) = reader.read_record(&mut record) {
         // The reader's own position is before any blank lines that it skipped.
         let (start, end) = (record.position().map_or(0, |at| at.byte()), reader.position().byte());
@@ -83,8 +139,8 @@ fn split(grid: &mut Grid, text: &str) -> Option<Fault> {
         if record.len() == 1 && record[0].trim().is_empty() {
             continue;
         }
-        let has_lines = record.as_slice().contains('\n');
-        let is_sampled = grid.len() < SAMPLE;
+        let has_lines = has_quotes && record.as_slice().contains('\n');
+        let is_sampled = first_line == 1 && grid.len() < SAMPLE;
         let mut quotes = Quotes((has_lines || is_sampled).then_some(written));
         let fields = record.iter().map(|field| {
             let is_quoted = quotes.pass(field);
@@ -114,6 +170,7 @@ struct Quotes<'a>(Option<&'a str>);
 
 impl Quotes<'_> {
     /// Moves past `field`, and says whether it stands between two quotes.
+    #[inline]
     fn pass(&mut self, field: &str) -> bool {
         let Some(written) = self.0 else { return false };
         let is_quoted = written.starts_with('"')
@@ -162,7 +219,7 @@ struct Fit {
 impl Fit {
     fn new(separator: &'static str, sample: &str) -> Self {
         let mut grid = empty(separator);
-        split(&mut grid, sample);
+        split(&mut grid, sample, 1);
         let (width, agreeing) = grid.usual_width();
         let is_name = |field: &str| {
             field.starts_with(char::is_alphabetic)

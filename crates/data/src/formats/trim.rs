@@ -33,8 +33,9 @@ pub(crate) fn trim(grid: &mut Grid) {
     }
     // A sheet's margin. Without a header, an empty first column may be one of the matrix.
     let kept = || grid.from(titles).take(end - titles);
-    let margin = kept().filter_map(|record| record.fields().position(|f| !f.is_empty())).min();
-    let margin = margin.filter(|_| kept().next().is_some_and(|first| has_words(&first)));
+    let indent = |record: Record| record.fields().position(|field| !field.is_empty());
+    let has_margin = kept().next().is_some_and(|top| has_words(&top) && indent(top) != Some(0));
+    let margin = has_margin.then(|| kept().filter_map(indent).min()).flatten();
     grid.crop(titles..end, margin.unwrap_or(0));
     restore_corner(grid);
 }

@@ -110,8 +110,8 @@ pub(crate) fn tallies(grid: &Grid, header: bool, numbers: &Numbers) -> Vec<Tally
     let mut tallies = vec![Tally::default(); grid.width];
     // An odd step does not keep to one phase of a regular pattern.
     let step = (grid.len() / (SAMPLE_CELLS / grid.width.max(1)).clamp(200, SAMPLE)) | 1;
-    let sample = grid.from(usize::from(header)).step_by(step).filter(|record| record.used() > 0);
-    for record in sample {
+    let sample = (usize::from(header)..grid.len()).step_by(step).map(|index| grid.record(index));
+    for record in sample.filter(|record| record.used() > 0) {
         for (column, (tally, text)) in tallies.iter_mut().zip(record.fields()).enumerate() {
             tally.add(text, numbers.class(text), record.mark(column));
         }

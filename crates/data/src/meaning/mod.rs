@@ -5,6 +5,7 @@ mod guess;
 pub(crate) mod header;
 mod labels;
 pub(crate) mod layout;
+mod listing;
 pub(crate) mod names;
 mod pairs;
 mod roles;

@@ -2,9 +2,9 @@
 
 use super::columns::Survey;
 use super::header;
+use super::listing::ids;
 use super::names::is_usual;
 use super::roles::Roles;
-use super::triplets::ids;
 use crate::fault::{Fault, fail};
 use crate::grid::{Grid, Record};
 use crate::options::ReadOptions;

@@ -1,14 +1,13 @@
 //! Lines that each hold a row id, a column id and a value.
 
-use std::collections::HashMap;
-
 use super::columns::{Kind, Survey};
+use super::listing;
 use super::names::Said;
 use super::roles::Roles;
 use crate::data::Data;
 use crate::entries::{Conflict, assemble, repeated};
 use crate::fault::{Fault, excerpt, fail, listed};
-use crate::grid::{Record, Remarks};
+use crate::grid::Remarks;
 use crate::id::{Ids, canonical};
 use crate::matrix::Matrix;
 use crate::number::Numbers;
@@ -81,36 +80,16 @@ pub(crate) fn data(survey: &Survey, roles: &Roles, options: &ReadOptions) -> Res
     if let (Some(value), None) = (value, options.decimal) {
         numbers.learn(survey.body(), &[value], &grid.separator, &mut remarks)?;
     }
-    let (mut rows, mut cols) = (Interner::default(), Interner::default());
-    let (mut entries, mut gaps) = (Vec::with_capacity(grid.len()), 0);
-    for record in survey.body() {
-        let [i, j] = ids(record, [row, col])?;
-        if value.is_some_and(|value| record.len <= value) || record.used() > first.len {
-            let counts =
-                format!("this line has {} fields, and the first has {}", record.len, first.len);
-            let remedy = "restore the missing ones, or quote a field that holds the separator";
-            return fail!(record.line, "{counts}; {remedy}");
-        }
-        let (i, j) = (rows.index(i), cols.index(j));
-        if record.line % 4096 == 0 {
-            grid.check_room(
-                40.0 * grid.len() as f64 + 160.0 * (rows.0.len() + cols.0.len()) as f64,
-            )?;
-        }
-        match value.map_or(Ok(Some(1.0)), |value| numbers.value(record, value))? {
-            Some(x) => entries.push((i, j, x)),
-            None => gaps += 1,
-        }
-    }
-    if entries.is_empty() {
+    let mut listings = listing::read(survey, ([row, col], value), &numbers)?;
+    if listings.iter().all(|listing| listing.entries.is_empty()) {
         return fail!(first.line, "there is no value below this line");
     }
+    listings.iter().for_each(|listing| numbers.absorb(&listing.numbers));
     numbers.report(&mut remarks);
+    let gaps: usize = listings.iter().map(|listing| listing.gaps).sum();
+    let [rows, cols] = listing::unite(&mut listings);
+    let entries = listings.into_iter().map(|listing| listing.entries).collect();
 
-    let ((rows, row_rank), (cols, col_rank)) = (rows.sorted(), cols.sorted());
-    for (i, j, _) in &mut entries {
-        (*i, *j) = (row_rank[*i as usize], col_rank[*j as usize]);
-    }
     let conflict = |Conflict(i, j)| {
         let cell = [&*rows[i as usize], &*cols[j as usize]];
         let giving = survey.body().filter(|r| [row, col].map(|at| canonical(r.get(at))) == cell);
@@ -123,7 +102,7 @@ pub(crate) fn data(survey: &Survey, roles: &Roles, options: &ReadOptions) -> Res
         fault
     };
     let shape = (rows.len(), cols.len());
-    let (matrix, repeats) = assemble(shape, vec![entries], options.duplicates).map_err(conflict)?;
+    let (matrix, repeats) = assemble(shape, entries, options.duplicates).map_err(conflict)?;
     remarks.warnings.extend(repeated(repeats, options.duplicates));
 
     let [row_name, col_name] = [row, col].map(|at| survey.shown(at));
@@ -153,32 +132,4 @@ pub(crate) fn data(survey: &Survey, roles: &Roles, options: &ReadOptions) -> Res
         warnings: remarks.warnings,
         ..Data::new(Matrix::Sparse(matrix), [Ids::Named(rows), Ids::Named(cols)], understood)
     })
-}
-
-pub(crate) fn ids<'g>(record: Record<'g>, columns: [usize; 2]) -> Result<[&'g str; 2], Fault> {
-    match columns.iter().find(|&&column| record.get(column).is_empty()) {
-        Some(column) => Err(Fault(
-            record.line,
-            format!("the id in column {} is missing; add it, or remove the line", column + 1),
-        )),
-        None => Ok(columns.map(|column| record.get(column))),
-    }
-}
-
-#[derive(Default)]
-struct Interner<'a>(HashMap<&'a str, u32>);
-
-impl<'a> Interner<'a> {
-    fn index(&mut self, id: &'a str) -> u32 {
-        let next = self.0.len() as u32;
-        *self.0.entry(canonical(id)).or_insert(next)
-    }
-
-    /// The ids in their [order](Ids::order), with each index's place.
-    fn sorted(self) -> (Vec<String>, Vec<u32>) {
-        let (ids, indices): (Vec<&str>, Vec<u32>) = self.0.into_iter().unzip();
-        let (order, mut places) = (Ids::order(&ids), vec![0; ids.len()]);
-        (0..).zip(&order).for_each(|(place, &at)| places[indices[at] as usize] = place);
-        (order.into_iter().map(|at| ids[at].to_owned()).collect(), places)
-    }
 }

@@ -28,6 +28,9 @@ impl WriteError {
 
 type Result<T, E = WriteError> = std::result::Result<T, E>;
 
+/// Bytes in one write: enough that a large array does not wait on calls to the system.
+const BUFFER: usize = 1 << 18;
+
 /// How the name of an unfinished file ends. It names the machine, since a lock on a shared folder
 /// may hold on one machine only.
 static PARTIAL: LazyLock<String> = LazyLock::new(|| {
@@ -98,7 +101,7 @@ impl Staging {
         let (temporary, path) = (temporary(&self.folder), self.folder.join(name));
         self.files.push((temporary.clone(), path.clone()));
         let attempt = || {
-            let mut file = BufWriter::new(File::create(&temporary)?);
+            let mut file = BufWriter::with_capacity(BUFFER, File::create(&temporary)?);
             fill(&mut file)?;
             Ok::<_, Cause>(sync(&file.into_inner()?)?)
         };
