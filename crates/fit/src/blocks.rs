@@ -117,13 +117,15 @@ fn slowest_mode(sample: &Sample, degrees: &[f64]) -> Option<Vec<f64>> {
     let mut height: Vec<f64> = degrees.iter().map(|_| random.gaussian()).collect();
     let mut left = 1.0;
     for round in 1..=(200_000_000 / sample.len()).clamp(10, 100) {
-        for (side, nodes) in [0..rows, rows..degrees.len()].into_iter().enumerate() {
-            height[nodes.clone()].fill(0.0);
-            edges(sample).for_each(|ends| {
-                let (to, from) = if side == 0 { ends } else { (ends.1, ends.0) };
-                height[to] += height[from];
-            });
-            nodes.for_each(|node| height[node] /= degrees[node].max(1.0));
+        let (of_rows, of_cols) = height.split_at_mut(rows);
+        let mut sums = vec![0.0; of_cols.len()];
+        for (i, own) in of_rows.iter_mut().enumerate() {
+            let cols = sample.row(i).map(|entry| entry.0);
+            *own = cols.clone().map(|j| of_cols[j]).sum::<f64>() / degrees[i].max(1.0);
+            cols.for_each(|j| sums[j] += *own);
+        }
+        for ((own, sum), degree) in of_cols.iter_mut().zip(sums).zip(&degrees[rows..]) {
+            *own = sum / degree.max(1.0);
         }
         let mean = |of: &dyn Fn(f64) -> f64| {
             height[rows..]

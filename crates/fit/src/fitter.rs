@@ -132,9 +132,8 @@ impl<'a> Fitter<'a> {
         (summary.rank, summary.range) = (model.surface.sigma.len(), to_ends(model.limits.all));
         summary.limited_columns =
             model.limits.columns.iter().filter(|&&ends| to_ends(ends) != [None; 2]).count();
-        let on_train = Scores::of(&model, &columns, train.located());
-        let on_test =
-            (!test.is_empty()).then(|| Scores::of(&model, &columns, test.iter().copied()));
+        let on_train = Scores::on_train(&model, &columns, train);
+        let on_test = (!test.is_empty()).then(|| Scores::on_test(&model, &columns, &test));
         summary.train_rmse = on_train.all.rmse()[0];
         if let Some(Scores { all, scaled, .. }) = &on_test {
             [summary.test_rmse, summary.baseline_rmse] = all.rmse().map(Some);
@@ -195,19 +194,8 @@ impl Request<'_> {
             time: None,
             ..self.options.clone()
         };
-        let mut model = Model {
-            surface,
-            rows: entries.rows.clone(),
-            cols: entries.cols.clone(),
-            titles: entries.titles.clone(),
-            limits: Limits::everywhere(None),
-            options,
-            rule: None,
-            clicks: Some(rule),
-            posterior: None,
-            seen: Some(seen),
-            about: Default::default(),
-        };
+        let mut model = Model::of(surface, &entries, options);
+        (model.clicks, model.seen) = (Some(rule), Some(seen));
         describe(&mut model, &summary);
         Ok(Fit { model, summary, trace: Vec::new(), entries, scores: Scores::default() })
     }
@@ -304,22 +292,8 @@ impl Request<'_> {
             time: None,
             ..options.clone()
         };
-        let (rows, cols, titles) =
-            (entries.rows.clone(), entries.cols.clone(), entries.titles.clone());
-        let (seen, about) = (Some(Seen::of(data.0)), Default::default());
-        let model = Model {
-            surface,
-            rows,
-            cols,
-            titles,
-            limits,
-            options: settled,
-            rule,
-            clicks: None,
-            posterior,
-            seen,
-            about,
-        };
+        let (bare, seen) = (Model::of(surface, entries, settled), Some(Seen::of(data.0)));
+        let model = Model { limits, rule, posterior, seen, ..bare };
         Ok((model, summary, trace))
     }
 }

@@ -45,6 +45,23 @@ pub struct Model {
 }
 
 impl Model {
+    /// The bare `surface`, with the names of `entries`. It has no range and no rule for new rows.
+    pub(crate) fn of(surface: Surface, entries: &Entries, options: Options) -> Self {
+        Self {
+            surface,
+            rows: entries.rows.clone(),
+            cols: entries.cols.clone(),
+            titles: entries.titles.clone(),
+            limits: Limits::everywhere(None),
+            options,
+            rule: None,
+            posterior: None,
+            clicks: None,
+            seen: None,
+            about: Map::new(),
+        }
+    }
+
     /// The names of the rows.
     pub fn rows(&self) -> &Ids {
         &self.rows
@@ -191,17 +208,14 @@ impl Model {
             }
         };
         let mut model = Self {
-            surface,
-            rows: entries.rows.clone(),
             cols: self.cols.clone(),
             titles: self.titles.clone(),
             limits: self.limits.clone(),
-            options: self.options.clone(),
             rule: self.rule.clone(),
             clicks: self.clicks.clone(),
             posterior,
             seen: Some(Seen::of(&sample)),
-            about: Map::new(),
+            ..Self::of(surface, entries, self.options.clone())
         };
         if self.options.range.is_none() {
             let exception = |i| Some((i, model.exception(&sample, i)?));
@@ -223,7 +237,8 @@ impl Model {
             let x = self.surface.at(Some(row), Some(j));
             limits.disproved_by_prediction(j, x, || error().unwrap_or(f64::INFINITY))
         });
-        own.chain(gaps).max()?
+        // A prediction never disproves a sign, so it matters only if no value disproves anything.
+        own.flatten().max().or_else(|| gaps.flatten().next())
     }
 
     /// The entries in this model's columns.

@@ -6,6 +6,9 @@ use lowrank_solver::{Error, Pattern};
 /// An entry whose row or column may be one that a model does not have.
 pub(crate) type Located = (Option<usize>, Option<usize>, f64);
 
+/// An entry of a row: its column, its value and its weight.
+pub(crate) type Entry = (usize, f64, f64);
+
 /// Observed entries. Their weights are positive.
 #[derive(Clone, Debug)]
 pub(crate) struct Sample {
@@ -22,11 +25,16 @@ impl Sample {
         self.observed.pattern().shape()
     }
 
+    pub(crate) fn rows(&self) -> usize {
+        self.shape().0
+    }
+
     /// The number of rows and of columns.
     pub(crate) fn sides(&self) -> [usize; 2] {
         self.shape().into()
     }
 
+    #[inline(always)]
     pub(crate) fn weight(&self, entry: usize) -> f64 {
         self.weights.as_ref().map_or(1.0, |weights| weights[entry])
     }
@@ -41,18 +49,27 @@ impl Sample {
         self.observed.entries().enumerate().map(|(e, (i, j, x))| ([i, j], x, self.weight(e)))
     }
 
+    /// The column, the value and the weight of each entry of a row.
+    #[inline(always)]
+    pub(crate) fn row(&self, row: usize) -> impl ExactSizeIterator<Item = Entry> + Clone {
+        let ((starts, cols), values) =
+            (self.observed.pattern().compressed(), self.observed.values());
+        (starts[row]..starts[row + 1]).map(
+            #[inline(always)]
+            move |e| (cols[e] as usize, values[e], self.weight(e)),
+        )
+    }
+
     pub(crate) fn located(&self) -> impl Iterator<Item = Located> {
         self.observed.entries().map(|(i, j, x)| (Some(i), Some(j), x))
     }
 
     /// The entries in each row, and in each column.
     pub(crate) fn counts(&self) -> [Vec<usize>; 2] {
-        let mut counts = self.sides().map(|lines| vec![0; lines]);
-        self.observed.pattern().positions().for_each(|(i, j)| {
-            counts[0][i] += 1;
-            counts[1][j] += 1;
-        });
-        counts
+        let (starts, cols) = self.observed.pattern().compressed();
+        let mut by_col = vec![0; self.shape().1];
+        cols.iter().for_each(|&j| by_col[j as usize] += 1);
+        [starts.windows(2).map(|ends| ends[1] - ends[0]).collect(), by_col]
     }
 
     /// The entries at which `keep` is true. It gets their numbers.

@@ -1,6 +1,7 @@
 //! A model's errors on some entries, beside those of the column means.
 
 use lowrank_problems::Loss;
+use rayon::prelude::*;
 
 use crate::model::Model;
 use crate::sample::{Located, Sample};
@@ -10,6 +11,10 @@ use crate::units::{Columns, by_row};
 const NINETY: f64 = 1.644_853_626_951_472_2;
 /// Coverage is measured on about this many entries at most, which gives it to within half a point.
 const ENOUGH: usize = 20_000;
+/// A piece of work outweighs handing it to a thread with this many entries, and its own sums with
+/// this many for each.
+const PIECE: usize = 1 << 17;
+const ENTRIES_A_SUM: usize = 16;
 
 /// Sums of squared errors: the model's, and then the baseline's.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,29 +43,54 @@ pub(crate) struct Scores {
 }
 
 impl Scores {
-    pub(crate) fn of(
+    pub(crate) fn on_train(model: &Model, train: &Columns, sample: &Sample) -> Self {
+        let row = |i| sample.row(i).map(move |(j, a, _)| (Some(i), Some(j), a));
+        let length = sample.rows().div_ceil(pieces(sample.len(), train));
+        let piece = |first: usize| (first..sample.rows().min(first + length)).flat_map(row);
+        Self::of(model, train, (0..sample.rows()).into_par_iter().step_by(length).map(piece))
+    }
+
+    pub(crate) fn on_test(model: &Model, train: &Columns, test: &[Located]) -> Self {
+        let length = test.len().div_ceil(pieces(test.len(), train));
+        Self::of(model, train, test.par_chunks(length).map(|piece| piece.iter().copied()))
+    }
+
+    fn of(
         model: &Model,
         train: &Columns,
-        entries: impl Iterator<Item = Located>,
+        pieces: impl IndexedParallelIterator<Item = impl Iterator<Item = Located>>,
     ) -> Self {
-        let (mut all, mut columns) =
-            (Squares::default(), vec![Squares::default(); train.each.len()]);
         let is_logistic = model.options.loss == Loss::Logistic;
         let has_signs = is_logistic && train.all.ends[0] < 0.0;
-        entries.for_each(|(i, j, a)| {
-            // A probability is compared with a label of 0 or 1.
-            let a = if is_logistic { a.max(0.0) } else { a };
-            let baseline = if has_signs { (train.mean(j) + 1.0) / 2.0 } else { train.mean(j) };
-            let squares = [model.predict(i, j), baseline].map(|x| (x - a).powi(2));
-            all.add(1, squares);
-            j.into_iter().for_each(|j| columns[j].add(1, squares));
+        let zeros = || (Squares::default(), vec![Squares::default(); train.each.len()]);
+        let sums = pieces.map(|entries| {
+            let (mut all, mut columns) = zeros();
+            entries.for_each(|(i, j, a)| {
+                // A probability is compared with a label of 0 or 1.
+                let a = if is_logistic { a.max(0.0) } else { a };
+                let baseline = if has_signs { (train.mean(j) + 1.0) / 2.0 } else { train.mean(j) };
+                let squares = [model.predict(i, j), baseline].map(|x| (x - a).powi(2));
+                all.add(1, squares);
+                j.into_iter().for_each(|j| columns[j].add(1, squares));
+            });
+            (all, columns)
         });
+        let (mut all, mut columns) = zeros();
+        for (whole, each) in sums.collect::<Vec<_>>() {
+            all.add(whole.count, whole.sums);
+            columns.iter_mut().zip(each).for_each(|(sum, part)| sum.add(part.count, part.sums));
+        }
         let mut scaled = Squares::default();
         for (column, spread) in columns.iter().zip(train.spreads()) {
             scaled.add(column.count, column.sums.map(|sum| sum / spread / spread));
         }
         Self { all, scaled, columns }
     }
+}
+
+/// In how many pieces the threads score so many `entries`. Each has its own sums for the `columns`.
+fn pieces(entries: usize, columns: &Columns) -> usize {
+    (entries / PIECE.max(ENTRIES_A_SUM * columns.each.len())).max(1)
 }
 
 /// The RMS error of the means of the rows of `train` on the `test` entries.

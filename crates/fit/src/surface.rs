@@ -15,6 +15,7 @@ impl Offsets {
     }
 
     /// A row or column that was never seen has no offset.
+    #[inline]
     pub(crate) fn at(&self, row: Option<usize>, col: Option<usize>) -> f64 {
         self.mean + row.map_or(0.0, |i| self.rows[i]) + col.map_or(0.0, |j| self.cols[j])
     }
@@ -48,6 +49,7 @@ impl Surface {
         Self { offsets: Offsets { mean, rows: cols, cols: rows }, u: v, sigma, v: u }
     }
 
+    #[inline]
     pub(crate) fn at(&self, row: Option<usize>, col: Option<usize>) -> f64 {
         let terms = |(i, j)| {
             let left = self.u.row(i).iter().zip(&self.sigma);

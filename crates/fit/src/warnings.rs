@@ -43,12 +43,13 @@ impl Review<'_> {
             self.outlier(),
             self.unseen_in_test(),
         ];
+        let (ties, wild) = rayon::join(|| self.ties(), || self.wild());
         let of_fit = [
-            self.ties(),
+            ties,
             self.freedom(),
             self.thin(0),
             self.thin(1),
-            self.wild(),
+            wild,
             self.useless().or_else(|| self.worse_than_rows()),
         ];
         of_data.into_iter().chain(of_fit).flatten().collect()
@@ -221,17 +222,17 @@ impl Review<'_> {
         let probes = cells.min(PROBES as u128);
         // A large prime steps through all cells of a small matrix, and scatters over a large one.
         let probe = |k: u128| k * 2_305_843_009_213_693_951 % cells;
-        let gaps = (0..probes)
+        let probed = (0..probes)
             .map(probe)
             .map(|cell| ((cell / cols as u128) as usize, (cell % cols as u128) as usize));
-        let gaps =
-            gaps.filter(|&(i, j)| self.counts[0][i].min(self.counts[1][j]) > 0 && !seen.has(i, j));
+        let is_gap =
+            |i: usize, j: usize| self.counts[0][i].min(self.counts[1][j]) > 0 && !seen.has(i, j);
         let excess = |(i, j)| {
             let (x, ([low, high], margin)) = (self.model.predict(Some(i), Some(j)), bounds(j));
             ((x - x.clamp(low, high)).abs() / margin, x, i, j)
         };
-        let (_, x, i, j) =
-            gaps.map(excess).filter(|cell| cell.0 > 1.0).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let wild = probed.map(excess).filter(|&(excess, _, i, j)| excess > 1.0 && is_gap(i, j));
+        let (_, x, i, j) = wild.max_by(|a, b| a.0.total_cmp(&b.0))?;
         let [low, high] = bounds(j).0.map(|end| rounded(end, 6));
         Some(format!(
             "predictions lie far outside the data, such as {} at (`{}`, `{}`) for values of {low} to {high}: the \

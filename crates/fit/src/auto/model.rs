@@ -7,7 +7,6 @@
 use lowrank_solver::simd::{Lanes, Portable, Quad};
 use serde::{Deserialize, Serialize};
 
-use super::kernels::lines::Lines;
 use super::kernels::normal::Ridge;
 use super::kernels::symmetric;
 use super::kernels::vectors::Vectors;
@@ -21,13 +20,14 @@ pub(super) const FACTORS: usize = 2;
 
 /// The rows of `sample` in standard units, with weights relative to `mean_weight`. Constant columns
 /// have no such units, and are left empty.
-pub(super) fn standardised(sample: &Sample, scales: &Scales, mean_weight: f64) -> Result<Lines> {
+pub(super) fn standardised(sample: &Sample, scales: &Scales, mean_weight: f64) -> Result<Sample> {
     let columns = sample.observed.pattern().compressed().1;
     let varies = |entry: usize| scales.spread[columns[entry] as usize] > 0.0;
-    let fewer = (!(0..sample.len()).all(varies)).then(|| sample.filtered(varies));
+    let all_vary = scales.spread.iter().all(|&x| x > 0.0) || (0..sample.len()).all(varies);
+    let fewer = (!all_vary).then(|| sample.filtered(varies));
     let mut rows = fewer.as_ref().unwrap_or(sample).mapped(|_, j, a| scales.standard(j, a))?;
     rows.weights.iter_mut().flatten().for_each(|weight| *weight /= mean_weight);
-    Ok(Lines(rows))
+    Ok(rows)
 }
 
 /// (2) Independent Gaussians for the numbers of a line's vector. Those of variance 0 are constants.

@@ -4,14 +4,13 @@ use lowrank_solver::simd::{Lanes, Portable, Quad};
 use lowrank_solver::{Block, Point, with_lanes};
 use rayon::prelude::*;
 
-use super::kernels::lines::{Entry, Lines};
 use super::kernels::vectors::{Vectors, padded};
 use super::kernels::{normal, symmetric};
 use super::model::{self, FACTORS, Side};
 use super::tuning::{Covariance, EXACT, NEW_ROW_ROUNDS, Regime};
 use crate::error::Result;
 use crate::options::Units;
-use crate::sample::{Sample, Seen};
+use crate::sample::{Entry, Sample, Seen};
 use crate::surface::{Offsets, Surface};
 use crate::units::{Columns, FEWEST_FOR_SPREAD, Scales, common_level, median};
 
@@ -98,14 +97,14 @@ impl Posterior {
     pub(crate) fn with_rows(&self, sample: &Sample) -> Result<Self> {
         let (own, settings) = (self.row_side(), self.regime.settings());
         let (scales, lines) = self.standardised_rows(sample)?;
-        let (old, count) = (&self.sides[own], lines.count());
+        let (old, count) = (&self.sides[own], lines.rows());
         let (width, first) = (old.means.width, [1.0, self.noise.recip()][own]);
         let (mut means, mut precisions) = (Vectors::zeros(count, width), vec![first; count]);
         let rounds = if self.units() == Units::Own { 1 } else { NEW_ROW_ROUNDS };
         let rows = means.quads_mut().par_chunks_mut(width).zip(&mut precisions).enumerate();
         rows.for_each(|(i, (mean, precision))| {
-            let (mut ridge, equations) = (old.regression(), self.equations(own, lines.of(i)));
-            let entries = lines.of(i).len() as f64;
+            let (mut ridge, equations) = (old.regression(), self.equations(own, lines.row(i)));
+            let entries = lines.row(i).len() as f64;
             for _ in 0..rounds {
                 let error =
                     with_lanes!(|lanes| ridge.solve(lanes, &mut equations.clone(), *precision));
@@ -123,7 +122,7 @@ impl Posterior {
     }
 
     /// New rows in standard units, and the scales that bring them there.
-    fn standardised_rows(&self, sample: &Sample) -> Result<(Scales, Lines)> {
+    fn standardised_rows(&self, sample: &Sample) -> Result<(Scales, Sample)> {
         if self.row_side() == 0 {
             let lines = model::standardised(sample, &self.scales, self.mean_weight)?;
             return Ok((self.scales.clone(), lines));
@@ -135,7 +134,7 @@ impl Posterior {
         let empty = scales.centre.iter_mut().zip(&rows.each).filter(|(_, row)| row.count == 0);
         empty.for_each(|(centre, _)| *centre = typical);
         let lines = model::standardised(&transposed, &scales, self.mean_weight)?;
-        Ok((scales, Lines(lines.0.transposed()?)))
+        Ok((scales, lines.transposed()?))
     }
 
     /// (9) The mean and the variance of a new observation in `row`, in each of the `cols`. The variance

@@ -1,8 +1,9 @@
 //! Fitting a mean, and an offset for each row and column.
 
 use lowrank_problems::Loss;
+use rayon::prelude::*;
 
-use crate::sample::Sample;
+use crate::sample::{Entry, Sample};
 use crate::surface::Offsets;
 use crate::units::{Columns, common_level, median};
 
@@ -60,21 +61,24 @@ fn ridge(sample: &Sample, shrinkage: Shrinkage) -> Offsets {
             Columns::of(sample).each.into_iter().map(|column| (column.mean, column.spread()));
         offsets.mean = common_level(offsets.mean, columns);
     }
-    let mut first_change = None;
+    let (pulls, mut first_change) = (shrinkage.map(|x| x * total / sample.len() as f64), None);
     for _ in 0..MOST_SWEEPS {
         let mut change: f64 = 0.0;
-        for side in [0, 1] {
-            let Offsets { mean, rows, cols } = &mut offsets;
-            let (own, other) = if side == 0 { (rows, cols) } else { (cols, rows) };
-            let mut sums = vec![(0.0, shrinkage[side] * total / sample.len() as f64); own.len()];
-            sample.entries().for_each(|(at, a, weight)| {
-                let sum = &mut sums[at[side]];
-                *sum = (sum.0 + weight * (a - *mean - other[at[1 - side]]), sum.1 + weight);
-            });
-            for (offset, (sum, weight)) in own.iter_mut().zip(sums).filter(|(_, sum)| sum.1 > 0.0) {
+        let mut settle = |offset: &mut f64, (sum, weight): (f64, f64)| {
+            if weight > 0.0 {
                 change = change.max((std::mem::replace(offset, sum / weight) - sum / weight).abs());
             }
+        };
+        let Offsets { mean, rows, cols } = &mut offsets;
+        let add = |sum: (f64, f64), rest: f64, weight| (sum.0 + weight * rest, sum.1 + weight);
+        let mut by_col = vec![(0.0, pulls[1]); cols.len()];
+        for (i, row) in rows.iter_mut().enumerate() {
+            let entries = sample.row(i).map(|(j, a, weight)| (j, a - *mean, weight));
+            let own = |sum, (j, a, weight): Entry| add(sum, a - cols[j], weight);
+            settle(row, entries.clone().fold((0.0, pulls[0]), own));
+            entries.for_each(|(j, a, weight)| by_col[j] = add(by_col[j], a - *row, weight));
         }
+        cols.iter_mut().zip(by_col).for_each(|(col, sum)| settle(col, sum));
         if change <= ACCURACY * *first_change.get_or_insert(change) {
             break;
         }
@@ -84,7 +88,6 @@ fn ridge(sample: &Sample, shrinkage: Shrinkage) -> Offsets {
 
 /// The shrinkage with which offsets from `train` predict `validation` best.
 pub(super) fn best_shrinkage(train: &Sample, validation: &Sample, loss: Loss) -> Shrinkage {
-    use rayon::prelude::*;
     let score = |shrinkage: f64| {
         let offsets = fit(train, [shrinkage; 2], loss);
         let cost = |([i, j], a, weight): ([usize; 2], f64, f64)| {

@@ -1,7 +1,7 @@
 //! Choosing the rank and the penalty on a validation split. Each fit starts from the one before.
 
 use lowrank_problems::{Completion, Loss};
-use lowrank_solver::{Objective, Point, truncated_svd};
+use lowrank_solver::{Objective, Point, Recycling, truncated_svd};
 
 use super::descent::{Descent, Effort, Purpose, Setting};
 use crate::error::Result;
@@ -57,7 +57,7 @@ pub(super) struct Candidate {
 
 impl Tuner<'_> {
     pub(super) fn choose(&self, rank: Choice<usize>, penalty: Choice<f64>) -> Result<Candidate> {
-        let (rows, cols) = self.train.shape();
+        let ((rows, cols), _recycling) = (self.train.shape(), Recycling::begin());
         let highest = HIGHEST_RANK.min(rows.min(cols) - 1);
         match (rank, penalty) {
             (Choice::Given(rank), _) => self.best_penalty(rank),

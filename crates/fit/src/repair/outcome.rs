@@ -13,7 +13,6 @@ use super::square::Square;
 use crate::entries::{Entries, name};
 use crate::error::Result;
 use crate::folder::{COMPLETED, ROOT};
-use crate::limits::Limits;
 use crate::model::Model;
 use crate::options::{Choice, Options};
 use crate::surface::{Offsets, Surface};
@@ -118,18 +117,13 @@ impl Repair {
             "largest_changes": changes,
             "warnings": warnings,
         });
+        let surface = Surface::new(Offsets::zero((order, order)), &solution.point);
+        let options = Options { rank: Some(Choice::Given(bound)), ..Options::default() };
         let model = Model {
-            surface: Surface::new(Offsets::zero((order, order)), &solution.point),
             rows: given.ids.clone(),
             cols: given.ids.clone(),
-            titles: entries.titles.clone(),
-            limits: Limits::everywhere(None),
-            options: Options { rank: Some(Choice::Given(bound)), ..Options::default() },
-            rule: None,
-            posterior: None,
-            clicks: None,
-            seen: None,
             about: about.as_object().cloned().unwrap_or_default(),
+            ..Model::of(surface, entries, options)
         };
         Self { matrix, model, solution, certificate, distance, changes, gaps, warnings }
     }

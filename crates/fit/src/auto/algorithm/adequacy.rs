@@ -6,18 +6,18 @@
 use lowrank_solver::simd::{Lanes, Quad};
 use lowrank_solver::with_lanes;
 
-use crate::auto::kernels::lines::Lines;
 use crate::auto::kernels::symmetric;
 use crate::auto::model::visit;
 use crate::auto::posterior::Posterior;
 use crate::auto::tuning::{ENOUGH_REPLICATES, MOST_COMPARED, MOST_REPLICATES};
+use crate::sample::Sample;
 
 /// By how many standard deviations the errors of the short side's lines are more correlated than
 /// the `posterior` expects. `lines` are those of the side `long`, and `counts` the entries in each line
 /// of the other. It adds to `work`.
 pub(super) fn excess(
     posterior: &Posterior,
-    (lines, long): (&Lines, usize),
+    (lines, long): (&Sample, usize),
     counts: &[f64],
     work: &mut u64,
 ) -> f64 {
@@ -29,15 +29,15 @@ pub(super) fn excess(
     let (mut pairs, mut ridge) = (vec![[0.0; 2]; compared * compared], own.regression());
     let (mut seen, mut spreads, mut row) =
         (Vec::<(usize, f64, f64, f64)>::new(), Vec::<Quad>::new(), vec![[0.0; 4]; width]);
-    let (mut cost, stride) = (0, lines.count().div_ceil(MOST_REPLICATES));
-    for i in (0..lines.count()).step_by(stride) {
-        let mut equations = posterior.equations(long, lines.of(i));
+    let (mut cost, stride) = (0, lines.rows().div_ceil(MOST_REPLICATES));
+    for i in (0..lines.rows()).step_by(stride) {
+        let mut equations = posterior.equations(long, lines.row(i));
         with_lanes!(|lanes| {
             ridge.solve(lanes, &mut equations, own.precisions[i]);
             symmetric::add_outer(lanes, &mut ridge.moments, -1.0, &ridge.mean);
             seen.clear();
             spreads.clear();
-            for (j, value, weight) in lines.of(i).take_while(|entry| entry.0 <= used[compared - 1])
+            for (j, value, weight) in lines.row(i).take_while(|entry| entry.0 <= used[compared - 1])
             {
                 let place = used.partition_point(|&line| line < j);
                 let (input, first) = (other.means.at(j), spreads.len());
@@ -60,16 +60,16 @@ pub(super) fn excess(
                 seen.push((place, scale, error, variance));
             }
         });
-        cost += lines.of(i).len() as u64 * visit(length * (length + 3) / 2);
+        cost += lines.row(i).len() as u64 * visit(length * (length + 3) / 2);
         cost += seen.len() as u64 * visit(length * (length + seen.len() / 2));
     }
-    *work += cost / lines.entries() as u64;
+    *work += cost / lines.len() as u64;
 
     let squares =
         pairs.iter().filter(|pair| pair[1] > 0.0).map(|[sum, variance]| sum * sum / variance);
     let (count, total) = squares.fold((0.0, 0.0), |(count, total), x| (count + 1.0, total + x));
     // Their mean is about χ² over its degrees of freedom, of which the factors have taken some.
     let left = 1.0 - own.rank() as f64 / used.len() as f64;
-    let power = (ENOUGH_REPLICATES / lines.count().div_ceil(stride) as f64).min(1.0);
+    let power = (ENOUGH_REPLICATES / lines.rows().div_ceil(stride) as f64).min(1.0);
     if count == 0.0 { 0.0 } else { (total / count - 1.0) * left * (count / 2.0).sqrt() * power }
 }

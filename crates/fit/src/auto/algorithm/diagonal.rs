@@ -9,19 +9,20 @@ use lowrank_solver::simd::{Fetched, Lanes, Octet, Quad};
 use lowrank_solver::with_lanes;
 use rayon::prelude::*;
 
-use crate::auto::kernels::lines::{Lines, cut};
 use crate::auto::kernels::normal::SAFE_PRODUCT;
+use crate::auto::kernels::pieces::{cut, pieces};
 use crate::auto::kernels::singles::{Singles, rounded};
 use crate::auto::kernels::symmetric;
 use crate::auto::kernels::vectors::Vectors;
 use crate::auto::model::{Side, Sums, visit};
 use crate::auto::tuning::{CONJUGATE_STEPS, SINGLE_PRECISION};
+use crate::sample::Sample;
 
 /// Entries in one piece of work.
 const PIECE: usize = 1 << 15;
 
 /// Updates the side `own`, whose `lines` these are.
-pub(super) fn update(lines: &Lines, own: &mut Side, other: &Side) -> Sums {
+pub(super) fn update(lines: &Sample, own: &mut Side, other: &Side) -> Sums {
     match own.prior.centre.len().div_ceil(8) {
         1 => update_with::<1>(lines, own, other),
         2 => update_with::<2>(lines, own, other),
@@ -33,7 +34,7 @@ pub(super) fn update(lines: &Lines, own: &mut Side, other: &Side) -> Sums {
 }
 
 /// For vectors of at most `N` octets.
-fn update_with<const N: usize>(lines: &Lines, own: &mut Side, other: &Side) -> Sums {
+fn update_with<const N: usize>(lines: &Sample, own: &mut Side, other: &Side) -> Sums {
     let (width, count) = (own.means.width, own.means.count());
     let mut variances = own.moments.take().unwrap_or_else(|| Vectors::zeros(count, width));
     let mut means = std::mem::replace(&mut own.means, Vectors::zeros(0, width));
@@ -42,22 +43,27 @@ fn update_with<const N: usize>(lines: &Lines, own: &mut Side, other: &Side) -> S
         lines,
         own,
         other,
-        inputs: Singles::new(&other.means, other.moments.as_ref(), &other.precisions),
+        inputs: Singles::new(
+            (&other.means, other.moments.as_ref()),
+            &other.precisions,
+            other.constant(),
+        ),
         is_nearly_exact: highest(own) * highest(other) > SINGLE_PRECISION.recip(),
     };
-    let pieces = lines.pieces(1 + lines.entries() / PIECE);
+    let pieces = pieces(lines, 1 + lines.len() / PIECE);
     let parts = (cut(means.quads_mut(), width, &pieces).into_par_iter())
         .zip(cut(variances.quads_mut(), width, &pieces))
         .zip(pieces);
-    let sums = parts
-        .map(|(posteriors, piece)| with_lanes!(|lanes| update.piece(lanes, piece, posteriors)));
+    let sums = parts.map_init(Fetched::default, |fetched, (posteriors, piece)| {
+        with_lanes!(|lanes| update.piece(lanes, piece, fetched, posteriors))
+    });
     let sums = Sums::of(width, sums.collect::<Vec<_>>());
     (own.means, own.moments) = (means, Some(variances));
     sums
 }
 
 struct Update<'a, const N: usize> {
-    lines: &'a Lines,
+    lines: &'a Sample,
     own: &'a Side,
     other: &'a Side,
     inputs: Singles<N>,
@@ -70,13 +76,14 @@ impl<const N: usize> Update<'_, N> {
         &self,
         lanes: impl Lanes,
         piece: Range<usize>,
+        fetched: &mut Fetched<N>,
         (means, variances): (&mut [Quad], &mut [Quad]),
     ) -> Sums {
         let width = self.other.means.width;
-        let (mut sums, mut fetched) = (Sums::new(width), Fetched::<N>::default());
+        let mut sums = Sums::new(width);
         let posteriors = means.chunks_exact_mut(width).zip(variances.chunks_exact_mut(width));
         for (i, (mean, variance)) in piece.zip(posteriors) {
-            self.line(lanes, i, &mut fetched, (mean, variance), &mut sums);
+            self.line(lanes, i, fetched, (mean, variance), &mut sums);
             lanes.add_scaled(&mut sums.variances, 1.0, variance);
             symmetric::add_outer(lanes, &mut sums.moments, 1.0, mean);
         }
@@ -97,12 +104,12 @@ impl<const N: usize> Update<'_, N> {
         sums: &mut Sums,
     ) {
         let (prior, precision) = (&self.own.prior, self.own.precisions[i]);
-        let (inputs, targets) = fetched.begin(self.lines.of(i).len());
+        let (inputs, targets) = fetched.begin(self.lines.row(i).len());
         let [squares, spreads] =
             self.inputs.fetch(lanes, self.lines, i, (&mut *inputs, &mut *targets));
         let mut at = rounded(mean.as_flattened(), 1.0);
         if self.is_nearly_exact {
-            for (target, (j, value, weight)) in targets.iter_mut().zip(self.lines.of(i)) {
+            for (target, (j, value, weight)) in targets.iter_mut().zip(self.lines.row(i)) {
                 let error = value - lanes.dot(mean, self.other.means.at(j));
                 *target = (error * (weight * self.other.precisions[j]).sqrt()) as f32;
             }
@@ -147,6 +154,6 @@ impl<const N: usize> Update<'_, N> {
         sums.change += precision * moved;
         sums.errors.push((error + moved).max(0.0));
         let passes = 3 + 2 * CONJUGATE_STEPS + usize::from(self.is_nearly_exact);
-        sums.work += self.lines.of(i).len() as u64 * visit(passes * length);
+        sums.work += self.lines.row(i).len() as u64 * visit(passes * length);
     }
 }

@@ -7,11 +7,12 @@ use lowrank_solver::simd::{Lanes, Portable, Quad};
 use lowrank_solver::with_lanes;
 use rayon::prelude::*;
 
-use crate::auto::kernels::lines::{Entry, Lines, cut};
 use crate::auto::kernels::normal::{self, Ridge};
+use crate::auto::kernels::pieces::{cut, pieces};
 use crate::auto::kernels::symmetric;
 use crate::auto::kernels::vectors::Vectors;
 use crate::auto::model::{Side, Sums, visit};
+use crate::sample::{Entry, Sample};
 
 /// A piece of the long side has its own equations for the short one. It outweighs those with this
 /// many entries for each, and the handing over to a thread with this many operations on quads.
@@ -22,32 +23,32 @@ const MOST_PIECES: usize = 32;
 const BATCH: usize = 64;
 
 /// Updates the `long` side, whose `lines` these are, and then the `short` one.
-pub(super) fn sweep(lines: &Lines, long: &mut Side, short: &mut Side) -> [Sums; 2] {
+pub(super) fn sweep(lines: &Sample, long: &mut Side, short: &mut Side) -> [Sums; 2] {
     let (first, equations) = update_long(lines, long, short);
     [first, update_short(equations, short)]
 }
 
 /// Also returns the equations of each line of the `short` side.
-fn update_long(lines: &Lines, long: &mut Side, short: &mut Side) -> (Sums, Vectors) {
+fn update_long(lines: &Sample, long: &mut Side, short: &mut Side) -> (Sums, Vectors) {
     let (width, length, count) = (long.means.width, long.prior.centre.len(), short.means.count());
     let (size, theirs) = (normal::size(width), take_moments(short));
-    let most = (lines.entries() / (PIECE_ENTRIES * count)).min(lines.entries() * size / PIECE_WORK);
-    let pieces = lines.pieces(most.clamp(1, MOST_PIECES).next_power_of_two());
+    let most = (lines.len() / (PIECE_ENTRIES * count)).min(lines.len() * size / PIECE_WORK);
+    let pieces = pieces(lines, most.clamp(1, MOST_PIECES).next_power_of_two());
     let regressions: Vec<_> = pieces.iter().map(|_| long.regression()).collect();
     let parts = cut(long.means.quads_mut(), width, &pieces).into_par_iter().zip(pieces);
     let solved = parts.zip(regressions).map(|((means, piece), mut ridge)| {
         let (mut sums, mut own) = (Sums::new(width), vec![[0.0; 4]; size]);
         let mut equations = Vectors::zeros(count, size);
         with_lanes!(|lanes| for (i, mean) in piece.zip(means.chunks_exact_mut(width)) {
-            gather(lanes, lines.of(i), (short, &theirs), &mut own);
+            gather(lanes, lines.row(i), (short, &theirs), &mut own);
             let precision = long.precisions[i];
             solve(lanes, &mut ridge, &mut own, precision, &mut sums);
             mean.copy_from_slice(&ridge.mean);
-            for (j, value, weight) in lines.of(i) {
+            for (j, value, weight) in lines.row(i) {
                 let input = (&ridge.moments[..], &ridge.mean[..]);
                 normal::add_entry(lanes, equations.at_mut(j), input, value, weight * precision);
             }
-            sums.work += 2 * lines.of(i).len() as u64 * visit(length * (length + 3) / 2);
+            sums.work += 2 * lines.row(i).len() as u64 * visit(length * (length + 3) / 2);
         });
         (closed(sums, ridge), equations)
     });
@@ -88,14 +89,14 @@ fn update_short(mut equations: Vectors, short: &mut Side) -> Sums {
 }
 
 /// Updates the `long` side once more, and this time keeps its moments.
-pub(super) fn keep_moments(lines: &Lines, long: &mut Side, short: &mut Side) {
+pub(super) fn keep_moments(lines: &Sample, long: &mut Side, short: &mut Side) {
     let (width, theirs, mut means) = (long.means.width, take_moments(short), long.means.clone());
-    let (mut kept, area) = (Vectors::zeros(lines.count(), theirs.width), theirs.width);
+    let (mut kept, area) = (Vectors::zeros(lines.rows(), theirs.width), theirs.width);
     let parts = means.quads_mut().par_chunks_mut(width).zip(kept.quads_mut().par_chunks_mut(area));
     let scratch = || (long.regression(), vec![[0.0; 4]; normal::size(width)]);
     parts.enumerate().for_each_init(scratch, |(ridge, own), (i, (mean, kept))| {
         with_lanes!(|lanes| {
-            gather(lanes, lines.of(i), (short, &theirs), own);
+            gather(lanes, lines.row(i), (short, &theirs), own);
             ridge.solve(lanes, own, long.precisions[i])
         });
         mean.copy_from_slice(&ridge.mean);

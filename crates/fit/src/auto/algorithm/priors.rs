@@ -149,13 +149,14 @@ pub(super) fn update(
 
 /// Replaces each vector x of a `side` by xᵀ·`map`.
 fn transform(side: &mut Side, map: &Vectors, covariance: Covariance) {
-    side.moments = side.moments.take().map(|moments| match covariance {
-        Covariance::Full => moments.congruent(side.means.width, map),
-        Covariance::Diagonal => {
+    match (&mut side.moments, covariance) {
+        (Some(moments), Covariance::Full) => *moments = moments.congruent(side.means.width, map),
+        (Some(variances), Covariance::Diagonal) => {
             let mut squares = map.clone();
             squares.quads_mut().as_flattened_mut().iter_mut().for_each(|x| *x *= *x);
-            moments.times(&squares)
+            variances.transform(&squares);
         }
-    });
-    side.means = side.means.times(map);
+        (None, _) => {}
+    }
+    side.means.transform(map);
 }

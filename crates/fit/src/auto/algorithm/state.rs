@@ -6,7 +6,6 @@ use lowrank_solver::Point;
 use super::priors::Reliability;
 use super::residual::{self, Residual};
 use super::{adequacy, diagonal, full, priors, start};
-use crate::auto::kernels::lines::Lines;
 use crate::auto::model::{self, Side, Sums};
 use crate::auto::posterior::Posterior;
 use crate::auto::tuning::{Covariance, HIGHEST_RANK, NEW_VARIANCE, PROBES, Regime, Spectrum};
@@ -29,10 +28,10 @@ pub(crate) enum Phase {
 pub(crate) struct State<'a> {
     sample: &'a Sample,
     pub posterior: Posterior,
-    /// The side with more lines, whose entries are `lines`. A diagonal sweep needs the other's too.
+    /// The side with more lines, which are the rows of `lines`. A diagonal sweep needs the other's too.
     long: usize,
-    lines: Lines,
-    across: Option<Lines>,
+    lines: Sample,
+    across: Option<Sample>,
     /// The entries in each row and in each column.
     counts: [Vec<f64>; 2],
     random: Random,
@@ -56,21 +55,19 @@ impl<'a> State<'a> {
     ) -> Result<Self> {
         let (scales, mean_weight) = (Scales::new(columns, units), sample.mean_weight());
         let (sizes, rows) = (sample.sides(), model::standardised(sample, &scales, mean_weight)?);
-        let counts = rows.0.counts();
+        let counts = rows.counts();
         let [m, n] = counts.each_ref().map(|all| all.iter().filter(|&&count| count > 0).count());
         let highest_rank = m.min(n).saturating_sub(1).min(HIGHEST_RANK);
         let counts = counts.map(|all| all.into_iter().map(|count| count as f64).collect());
 
-        let chosen = Regime::choose(units, sizes, rows.entries(), highest_rank);
+        let chosen = Regime::choose(units, sizes, rows.len(), highest_rank);
         let regime = covariance.map_or(chosen, |covariance| Regime { covariance, ..chosen });
         let long = usize::from(sizes[1] > sizes[0]);
         let (lines, across) = match (long, regime.covariance) {
             (0, Covariance::Full) => (rows, None),
-            (_, Covariance::Full) => (Lines(rows.0.transposed()?), None),
-            (0, Covariance::Diagonal) => {
-                rows.0.transposed().map(|cols| (rows, Some(Lines(cols))))?
-            }
-            (_, Covariance::Diagonal) => (Lines(rows.0.transposed()?), Some(rows)),
+            (_, Covariance::Full) => (rows.transposed()?, None),
+            (0, Covariance::Diagonal) => rows.transposed().map(|cols| (rows, Some(cols)))?,
+            (_, Covariance::Diagonal) => (rows.transposed()?, Some(rows)),
         };
         let (sides, noise) =
             (start::sides(sizes, regime.settings()), regime.settings().first_noise);
@@ -93,7 +90,7 @@ impl<'a> State<'a> {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.lines.entries() == 0
+        self.lines.len() == 0
     }
 
     pub(super) fn rank(&self) -> usize {
@@ -127,12 +124,12 @@ impl<'a> State<'a> {
     }
 
     pub(super) fn long_lines(&self) -> usize {
-        self.lines.count()
+        self.lines.rows()
     }
 
     pub(super) fn entries_per_line(&self) -> f64 {
         let lines = self.counts.iter().flatten().filter(|&&count| count > 0.0).count();
-        self.lines.entries() as f64 / lines as f64
+        self.lines.len() as f64 / lines as f64
     }
 
     /// Ledermann's bound: with more factors, a table's covariances could not tell them from noise.
@@ -188,7 +185,7 @@ impl<'a> State<'a> {
             let [long, short] = if self.long == 0 { [rows, cols] } else { [cols, rows] };
             self.weakest = Reliability { long, short };
         }
-        let entries = self.lines.entries() as f64;
+        let entries = self.lines.len() as f64;
         self.f = f / entries;
         Ok(sums[short].change / entries)
     }
@@ -202,7 +199,7 @@ impl<'a> State<'a> {
                 [diagonal::update(&self.lines, long, short), diagonal::update(across, short, long)]
             }
         };
-        self.work += sums.iter().map(|sums| sums.work).sum::<u64>() / self.lines.entries() as u64;
+        self.work += sums.iter().map(|sums| sums.work).sum::<u64>() / self.lines.len() as u64;
         sums.rotate_left(self.long);
         sums
     }

@@ -6,6 +6,9 @@ use rayon::prelude::*;
 
 use super::symmetric;
 
+/// Quads that outweigh handing them to a thread.
+const PIECE: usize = 4096;
+
 /// Vectors of one length. They lie in the solver's memory, which is aligned and has huge pages:
 /// lines are read in no order, and a large fit would otherwise spend its time finding pages.
 #[derive(Clone, Debug)]
@@ -53,9 +56,19 @@ impl Vectors {
         self.at_mut(i).as_flattened_mut()
     }
 
-    /// xᵀ·`map` for each vector x. The map has a row for each number of x.
-    pub(crate) fn times(&self, map: &Self) -> Self {
-        self.each(map.width, |x, y| with_lanes!(|lanes| combine(lanes, y, x, map.quads())))
+    /// Replaces each vector x by xᵀ·`map`. The map has a row for each number of x.
+    pub(crate) fn transform(&mut self, map: &Self) {
+        let product =
+            |x: &[Quad], y: &mut _| with_lanes!(|lanes| combine(lanes, y, x, map.quads()));
+        if map.width != self.width {
+            return *self = self.each(map.width, product);
+        }
+        // New memory would cost more than the products.
+        let all = self.quads_mut().par_chunks_mut(map.width).with_min_len(1 + PIECE / map.width);
+        all.for_each_init(Vec::new, |x, y| {
+            (*y).clone_into(x);
+            product(x, y);
+        });
     }
 
     /// `map`ᵀ·M·`map` for each M, where these are [`symmetric`] matrices with rows of `width` quads.
@@ -79,8 +92,6 @@ impl Vectors {
 
     /// Vectors of `width` quads, each of which `fill` makes from one of these.
     pub(crate) fn each(&self, width: usize, fill: impl Fn(&[Quad], &mut [Quad]) + Sync) -> Self {
-        /// Quads that outweigh handing them to a thread.
-        const PIECE: usize = 4096;
         let mut out = Self::zeros(self.count(), width);
         let pairs = self.quads().par_chunks(self.width).zip(out.quads_mut().par_chunks_mut(width));
         pairs.with_min_len(1 + PIECE / width).for_each(|(from, to)| fill(from, to));
@@ -91,9 +102,23 @@ impl Vectors {
 /// y = xᵀ·`matrix`, whose rows are as long as y.
 #[inline(always)]
 fn combine(lanes: impl Lanes, y: &mut [Quad], x: &[Quad], matrix: &[Quad]) {
-    y.fill([0.0; 4]);
-    for (&x, row) in x.as_flattened().iter().zip(matrix.chunks_exact(y.len())) {
-        lanes.add_scaled(y, x, row);
+    /// Quads whose sums stay in registers.
+    const TILE: usize = 4;
+    let (width, x) = (y.len(), x.as_flattened());
+    let (tiles, rest) = y.as_chunks_mut::<TILE>();
+    for (tile, to) in tiles.iter_mut().enumerate() {
+        let mut sums = [[0.0; 4]; TILE];
+        for (&x, row) in x.iter().zip(matrix.chunks_exact(width)) {
+            lanes.add_scaled(&mut sums, x, &row[tile * TILE..][..TILE]);
+        }
+        *to = sums;
+    }
+    for (to, q) in rest.iter_mut().zip(tiles.len() * TILE..) {
+        let terms = x.iter().zip(matrix.chunks_exact(width));
+        *to = [0.0; 4];
+        for (&x, row) in terms {
+            *to = lanes.mul_add([x; 4], row[q], *to);
+        }
     }
 }
 
