@@ -42,15 +42,14 @@ class ConvergenceWarning(UserWarning):
 
 
 @dataclass(frozen=True, eq=False)
-class Iterate:
-    """What a callback is shown: X = (u * s) @ v.T, after `iteration` steps."""
+class _Point:
+    """X = (u * s) @ v.T, with f and the stationarity there."""
 
     u: Array = field(repr=False)
     s: Array
     v: Array = field(repr=False)
     f: float
     stationarity: float
-    iteration: int
 
     @property
     def rank(self) -> int:
@@ -63,7 +62,14 @@ class Iterate:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Iterate(_Point):
+    """What a callback is shown: X = (u * s) @ v.T, after `iteration` steps."""
+
+    iteration: int
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(_Point):
     """The end of a run, at X = (u * s) @ v.T.
 
     `converged` is true if the run met its tolerance, and is no apocalypse. `stop` names the
@@ -76,11 +82,6 @@ class Solution:
     domain has an f below `lower_bound`, at any rank. `certificate` says in words what follows.
     """
 
-    u: Array = field(repr=False)
-    s: Array
-    v: Array = field(repr=False)
-    f: float
-    stationarity: float
     apocalypse: bool
     nearby_stationarity: float | None
     stop: str
@@ -94,15 +95,6 @@ class Solution:
     z: Array | None = field(default=None, repr=False)
     lower_bound: float | None = None
     certificate: str | None = None
-
-    @property
-    def rank(self) -> int:
-        """The rank of X, which may be below the bound."""
-        return len(self.s)
-
-    def to_dense(self) -> Array:
-        """X as a whole matrix."""
-        return (self.u * self.s) @ self.v.T
 
 
 def minimize(
