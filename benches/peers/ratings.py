@@ -3,9 +3,10 @@
 import json
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,10 +19,12 @@ from numpy.typing import NDArray
 from sklearn.preprocessing import OneHotEncoder
 from threadpoolctl import threadpool_limits
 
-from common import Array, lowrank, report
+from common import Array, lowrank, report, side_by_side
 
 COLUMNS = ["UserId", "ItemId", "Rating"]
 FLAGS = ["--rank", "30", "--offsets", "--penalty", "auto"]
+# LIBMF's lowest error on the five million ratings, however long it runs.
+LIBMF_BEST = 0.776
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,8 @@ class Outcome:
     rmse: float
     seconds: float
     peak_bytes: int = 0
+    # Without reading, testing and writing.
+    fitting_seconds: float = 0
 
     def __str__(self) -> str:
         return f"{self.rmse:.4f} in {self.seconds:.2f} s"
@@ -48,7 +53,11 @@ class Split:
             "solve", self.folder / "train.csv", *flags, *files, "--threads", str(self.threads)
         )
         summary = json.loads((self.folder / "summary.json").read_text())
-        return Outcome(summary["test_rmse"], usage.seconds, usage.peak_bytes)
+        return Outcome(summary["test_rmse"], usage.seconds, usage.peak_bytes, summary["seconds"])
+
+    def errors(self) -> float:
+        """The time of `predict --errors` on the test pairs, with the last model."""
+        return lowrank("predict", self.folder, self.folder / "test.csv", "--errors").seconds
 
     def rmse(self, predictions: Array) -> float:
         """A peer's predictions are kept to the scale, as those of the automatic fit are."""
@@ -108,13 +117,16 @@ def movielens() -> None:
     report("MovieLens: time", ratio, "≤", 1, "flags", f"with the flags, {flags}")
 
 
-def generated(share: float) -> pd.DataFrame:
-    """Half stars from offsets, 30 components and noise, with log-normal numbers of ratings."""
-    random, rows, cols = np.random.default_rng(1), int(70_000 * share), int(10_000 * share)
+def generated(rows: int, cols: int, draws: int) -> pd.DataFrame:
+    """Half stars from offsets, 30 components and noise, with log-normal numbers of ratings.
+
+    A cell that is drawn twice is rated once, which happens more often in a smaller matrix.
+    """
+    random = np.random.default_rng(1)
 
     def draw(size: int, spread: float) -> NDArray[np.int64]:
         weights = random.lognormal(0, spread, size)
-        return random.choice(size, int(6e6 * share), p=weights / weights.sum())
+        return random.choice(size, draws, p=weights / weights.sum())
 
     i, j = np.divmod(np.unique(draw(rows, 1) * cols + draw(cols, 1.6)), cols)
     x = 3.5 + random.normal(0, 0.4, rows)[i] + random.normal(0, 0.45, cols)[j]
@@ -124,24 +136,60 @@ def generated(share: float) -> pd.DataFrame:
     return pd.DataFrame({"row": i, "col": j, "rating": stars})
 
 
+def against_cmfrec(data: Split) -> None:
+    fits = {penalty: data.cmfrec(30, penalty, 15) for penalty in (18, 25, 35)}
+    penalty, ours = min(fits, key=lambda penalty: fits[penalty].rmse), data.ours()
+    detail = f"cmfrec {fits[penalty].rmse:.4f}; we need {ours.peak_bytes / 1e6:.0f} MB"
+    report("five million ratings: test RMSE", ours.rmse, "≤", 0.762, "", detail)
+    timers = {
+        "ours": lambda: data.ours().seconds,
+        "cmfrec": lambda: data.cmfrec(30, penalty, 15).seconds,
+    }
+    times = side_by_side(timers, rounds=5)
+    detail = f"{times['ours']:.2f} s, cmfrec {times['cmfrec']:.2f} s"
+    report(
+        "five million ratings: time", times["ours"] / times["cmfrec"], "≤", 0.3, "cmfrec", detail
+    )
+
+
+def against_libmf(data: Split) -> None:
+    for epochs in (10, 20, 40):
+        tried = [data.libmf(30, penalty, epochs) for penalty in (0.04, 0.055, 0.07)]
+        print(f"LIBMF, {epochs} epochs: {min(tried, key=lambda fit: fit.rmse)}", flush=True)
+    for sweeps in range(1, 16):
+        if (ours := data.ours("--iterations", str(sweeps))).rmse < LIBMF_BEST:
+            break
+    print(f"ours, {sweeps} sweeps: {ours}, of which the fit takes {ours.fitting_seconds:.2f} s")
+
+
+def against_a_tenth(whole: Split, tenth: Split) -> None:
+    def compare(what: str, timer: Callable[[Split], float]) -> None:
+        times = side_by_side({"whole": partial(timer, whole), "tenth": partial(timer, tenth)}, 3)
+        detail = f"{times['whole']:.2f} s, {times['tenth']:.2f} s"
+        report(f"ten times: {what}", times["whole"] / times["tenth"], "≤", 12, "times", detail)
+
+    compare("time at rank 30", lambda data: data.ours(*FLAGS).seconds)
+    large, small = whole.ours(*FLAGS), tenth.ours(*FLAGS)
+    detail = f"{large.peak_bytes / 1e6:.0f} MB; the test RMSE is {large.rmse:.4f}"
+    report(
+        "ten times: memory at rank 30",
+        large.peak_bytes / small.peak_bytes,
+        "≤",
+        12,
+        "times",
+        detail,
+    )
+    compare("time of the automatic fit", lambda data: data.ours().seconds)
+    compare("time of predict --errors", Split.errors)
+
+
 def at_scale() -> None:
-    with split(generated(0.1), 0.1, threads=2) as data:
-        tenths = [data.ours(), data.ours(*FLAGS)]
-    with split(generated(1), 0.1, threads=2) as data:
-        wholes = [data.ours(), data.ours(*FLAGS)]
-        fits = [data.cmfrec(30, penalty, 15) for penalty in (18, 25, 35)]
-        for epochs in (10, 20, 40):
-            tried = [data.libmf(30, penalty, epochs) for penalty in (0.04, 0.055, 0.07)]
-            print(f"LIBMF, {epochs} epochs: {min(tried, key=lambda fit: fit.rmse)}", flush=True)
-    peer = Outcome(min(fit.rmse for fit in fits), min(fit.seconds for fit in fits))
-    print(f"five million ratings: cmfrec's best and quickest are {peer}")
-    report("automatic: RMSE lower by", peer.rmse - wholes[0].rmse, "≥", 0.008, "", "")
-    for name, most, tenth, whole in zip(("automatic", "with the flags"), (1, 2), tenths, wholes):
-        report(f"{name}: time", whole.seconds / peer.seconds, "≤", most, "cmfrec", str(whole))
-        ratio = whole.seconds / tenth.seconds
-        report(f"{name}: time against a tenth", ratio, "≤", 12, "times", str(tenth))
-        ratio, detail = whole.peak_bytes / tenth.peak_bytes, f"{whole.peak_bytes / 1e6:.0f} MB"
-        report(f"{name}: memory against a tenth", ratio, "≤", 12, "times", detail)
+    table = generated(70_000, 10_000, 6_000_000)
+    fewer = generated(7_000, 1_000, 1_000_000).sample(len(table) // 10, random_state=0).sort_index()
+    with split(table, 0.1, threads=2) as whole, split(fewer, 0.1, threads=2) as tenth:
+        against_cmfrec(whole)
+        against_libmf(whole)
+        against_a_tenth(whole, tenth)
 
 
 def main() -> None:
