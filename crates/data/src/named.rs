@@ -6,7 +6,7 @@ use lowrank_solver::Block;
 
 use crate::bytes;
 use crate::entries::assemble;
-use crate::fault::{FileError, check_room, excerpt, listed};
+use crate::fault::{FileError, check_room, excerpt, listed, quoted};
 use crate::formats::npy::Array;
 use crate::formats::signature::{Format, recognise};
 use crate::formats::variables::{Stored, Variable};
@@ -53,14 +53,10 @@ impl Matrices {
     /// # Errors
     /// Unless there is such a variable, and it is a real matrix of finite numbers.
     pub fn sparse(&self, name: Option<&str>) -> Result<SparseMatrix, FileError> {
-        let (shape, entries) = match self.stored(name)? {
-            Stored::Listed(shape, entries) => (*shape, entries.clone()),
-            Stored::Dense(block) => {
-                let row = |i| (0..).zip(block.row(i)).map(move |(j, &x)| (i as u32, j, x));
-                let entries = (0..block.rows()).flat_map(row).filter(|entry| entry.2 != 0.0);
-                ((block.rows(), block.cols()), entries.collect())
-            }
-        };
+        let stored = self.stored(name)?;
+        let is_listed = matches!(stored, Stored::Listed(..));
+        let entries = Vec::from_iter(stored.entries().filter(|entry| is_listed || entry.2 != 0.0));
+        let shape = stored.shape();
         check_room(24.0 * shape.0 as f64 + 64.0 * entries.len() as f64)
             .map_err(|e| self.fault(e))?;
         let summed = assemble(shape, vec![entries], Some(Duplicates::Sum));
@@ -82,7 +78,7 @@ impl Matrices {
     }
 
     fn stored(&self, name: Option<&str>) -> Result<&Stored, FileError> {
-        let all = || listed(self.names().map(|name| format!("`{}`", excerpt(name))));
+        let all = || listed(self.names().map(quoted));
         let found = match (name, &self.variables[..]) {
             (_, []) => Err("the file holds no variable; save the matrix again".into()),
             (None, [only]) => Ok(only),
@@ -93,16 +89,10 @@ impl Matrices {
                 }),
         };
         let Variable { name, stored } = found.map_err(|cause| self.fault(cause))?;
-        let called =
-            if name.is_empty() { "the matrix".into() } else { format!("`{}`", excerpt(name)) };
+        let called = if name.is_empty() { "the matrix".into() } else { quoted(name) };
         let stored =
             stored.as_ref().map_err(|cause| self.fault(format!("cannot use {called}: {cause}")))?;
-        let is_finite = match stored {
-            Stored::Dense(block) => {
-                (0..block.rows()).flat_map(|i| block.row(i)).all(|x| x.is_finite())
-            }
-            Stored::Listed(_, entries) => entries.iter().all(|entry| entry.2.is_finite()),
-        };
+        let is_finite = stored.entries().all(|entry| entry.2.is_finite());
         let cause =
             format!("{called} has an entry that is missing, NaN or infinite; give finite numbers");
         is_finite.then_some(stored).ok_or_else(|| self.fault(cause))

@@ -29,14 +29,14 @@ pub(crate) enum Stored {
 }
 
 impl Stored {
-    fn shape(&self) -> (usize, usize) {
+    pub(crate) fn shape(&self) -> (usize, usize) {
         match self {
             Self::Dense(block) => (block.rows(), block.cols()),
             Self::Listed(shape, _) => *shape,
         }
     }
 
-    fn entries(&self) -> Box<dyn Iterator<Item = Triplet> + '_> {
+    pub(crate) fn entries(&self) -> Box<dyn Iterator<Item = Triplet> + '_> {
         match self {
             Self::Listed(_, entries) => Box::new(entries.iter().copied()),
             Self::Dense(block) => {

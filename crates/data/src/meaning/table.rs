@@ -174,20 +174,15 @@ fn report_left_out(survey: &Survey, labels: &[usize], numbers: &Numbers, remarks
     };
     let kinds = [
         (Kind::Counter, "an index"),
-        (Kind::Id, "ids"),
+        (Kind::Id, "ids; `--keep` names the columns of values"),
         (Kind::Time, "dates or times"),
-        (Kind::Text, "words"),
+        (Kind::Text, "words; `lowrank impute` uses and fills categories too"),
     ];
     for (kind, what) in kinds {
         let names = listed(left_out(kind).map(|at| survey.shown(at)));
-        let remedy = match kind {
-            Kind::Id => "; `--keep` names the columns of values",
-            Kind::Text => "; `lowrank impute` uses and fills categories too",
-            _ => "",
-        };
-        remarks.notes.extend(
-            (!names.is_empty()).then(|| format!("the matrix is without {names}: {what}{remedy}")),
-        );
+        remarks
+            .notes
+            .extend((!names.is_empty()).then(|| format!("the matrix is without {names}: {what}")));
     }
     // Measurements with a unit, or with a word for their gaps, would be lost among the words.
     for at in left_out(Kind::Text) {

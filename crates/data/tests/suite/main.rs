@@ -3,6 +3,7 @@
 mod columns;
 mod files;
 mod formats;
+mod large;
 mod matrix_market;
 #[cfg(feature = "parquet")]
 mod parquet;
