@@ -58,10 +58,19 @@ fn linear(label: impl Into<String>) -> Quantity {
 }
 
 pub(crate) fn scree(components: &Components) -> Result<Figure, Error> {
-    let shares = components.explained.iter().zip(1..);
-    let points = shares.map(|(share, k)| Spread::at(f64::from(k), 100.0 * share)).collect();
-    let panel =
-        Panel::new(linear("component"), linear("% of the variance"), vec![Curve::new(0, points)]);
+    by_component(
+        components.explained.iter().map(|share| 100.0 * share),
+        linear("% of the variance"),
+    )
+}
+
+/// A dot for the value of each component.
+pub(crate) fn by_component(
+    values: impl Iterator<Item = f64>,
+    y: Quantity,
+) -> Result<Figure, Error> {
+    let points = values.zip(1..).map(|(value, k)| Spread::at(f64::from(k), value)).collect();
+    let panel = Panel::new(linear("component"), y, vec![Curve::new(0, points)]);
     let mut chart = Chart::new(vec![Series::new("", Style::numbered(0))], vec![panel]);
     chart.discrete = true;
     chart.draw(&Page::default())

@@ -93,10 +93,13 @@ impl<'a> Fitter<'a> {
     pub fn run(self) -> Result<Fit> {
         let Self { entries, request, test, observer } = self;
         let options = &request.options;
-        if options.implicit {
+        options.check()?;
+        if test.is_some() && options.holdout.is_some() {
+            return Err(Error::Options("give --test or --holdout, and not both".into()));
+        } else if options.implicit {
             return request.fit_clicks(entries, test.as_ref(), &Watch::new(observer));
         }
-        request.check(&entries.sample, test.is_some())?;
+        request.check(&entries.sample)?;
         let split = options.holdout.map(|share| entries.sample.split(share, options.seed));
         let train = split.as_ref().map_or(&entries.sample, |split| &split.0);
         if options.is_tuned() && train.len() < FEWEST_TO_TUNE {
@@ -179,7 +182,6 @@ impl Request<'_> {
             let remedy = "remove --method, or run the problem `implicit` in an experiment";
             return Err(Error::Options(format!("--implicit has its own method; {remedy}")));
         }
-        self.options.check()?;
         entries.sample = positive(&entries.sample)?;
         let start = self.start.map(|model| model.factors_for(&entries.rows, &entries.cols));
         let Fitted { surface, rule, seen, summary } =
@@ -200,12 +202,9 @@ impl Request<'_> {
         Ok(Fit { model, summary, trace: Vec::new(), entries, scores: Scores::default() })
     }
 
-    fn check(&self, sample: &Sample, has_test: bool) -> Result<()> {
+    fn check(&self, sample: &Sample) -> Result<()> {
         let (options, values) = (&self.options, sample.observed.values());
-        options.check()?;
-        if has_test && options.holdout.is_some() {
-            return Err(Error::Options("give --test or --holdout, and not both".into()));
-        } else if options.rank.is_none() && self.method.is_some() {
+        if options.rank.is_none() && self.method.is_some() {
             let fault = "the automatic fit has its own method; remove --method, or add --rank";
             return Err(Error::Options(fault.into()));
         } else if values.is_empty() {

@@ -81,8 +81,7 @@ impl Model {
 
     /// All that `summary.json` holds, but for the checksums of the files.
     pub fn summary_json(&self) -> Value {
-        let Options { rank, penalty, offsets, loss, units, range, errors, holdout, seed, .. } =
-            self.options;
+        let Options { rank, offsets, loss, units, range, errors, holdout, seed, .. } = self.options;
         let (loss, threshold) = loss.parts();
         let weighted = self.seen.as_ref().is_some_and(|seen| seen.weights.is_some());
         let files = [
@@ -95,12 +94,8 @@ impl Model {
         let settings = Settings {
             automatic: rank.is_none(),
             implicit: self.clicks.is_some(),
-            rank_bound: if let Some(Choice::Given(rank)) = rank {
-                rank
-            } else {
-                self.surface.sigma.len()
-            },
-            penalty: if let Some(Choice::Given(penalty)) = penalty { penalty } else { 0.0 },
+            rank_bound: self.options.given_rank().unwrap_or(self.surface.sigma.len()),
+            penalty: self.options.given_penalty().unwrap_or(0.0),
             given_range: range.map(to_ends),
             files: files.iter().filter(|file| file.1).map(|file| file.0.into()).collect(),
             offsets,

@@ -228,8 +228,7 @@ impl Model {
     /// A range that was only guessed yields to a new row that does not keep to it.
     fn exception(&self, sample: &Sample, row: usize) -> Option<Exception> {
         let (limits, seen) = (&self.limits, self.seen.as_ref()?);
-        let values = &sample.observed.values()[seen.pattern.compressed().0[row]..];
-        let own = seen.row(row).zip(values).map(|((j, _), &x)| limits.disproved_by_value(j, x));
+        let own = sample.row(row).map(|(j, x, _)| limits.disproved_by_value(j, x));
         let gaps = (0..limits.columns.len()).filter(|&j| !seen.has(row, j)).map(|j| {
             let error = || {
                 Some(self.posterior.as_ref()?.predictive(seen, Some(row), &[Some(j)])[0].1.sqrt())

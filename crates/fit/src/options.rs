@@ -82,6 +82,14 @@ impl Options {
         self.penalty.unwrap_or(Choice::Given(0.0))
     }
 
+    pub(crate) fn given_rank(&self) -> Option<usize> {
+        if let Some(Choice::Given(rank)) = self.rank { Some(rank) } else { None }
+    }
+
+    pub(crate) fn given_penalty(&self) -> Option<f64> {
+        if let Some(Choice::Given(penalty)) = self.penalty { Some(penalty) } else { None }
+    }
+
     /// Whether a fit with a rank has something to choose on a validation split.
     pub(crate) fn is_tuned(&self) -> bool {
         self.rank.is_some_and(|rank| rank == Choice::Auto || self.penalty() == Choice::Auto)
@@ -118,7 +126,7 @@ impl Options {
                 "--click-weight and --penalty-growth belong to --implicit; add that, or remove them",
             ),
             (
-                automatic && matches!(self.penalty, Some(Choice::Given(_))),
+                automatic && self.given_penalty().is_some(),
                 "the automatic fit learns its penalties; remove --penalty, or add --rank",
             ),
             (
@@ -148,10 +156,9 @@ impl Options {
             return Err(Error::Options(fault.into()));
         }
         if self.implicit {
-            let penalty = if let Choice::Given(penalty) = self.penalty() { penalty } else { 0.0 };
             ImplicitWeights::new(
                 self.click_weight.unwrap_or(1.0),
-                penalty,
+                self.given_penalty().unwrap_or(0.0),
                 self.penalty_growth.unwrap_or(0.0),
             )
             .map_err(|error| Error::Options(format!("--{error}")))?;

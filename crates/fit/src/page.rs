@@ -57,7 +57,8 @@ pub(crate) fn html(fit: &Contents<'_>) -> String {
                         "The size of each component, without the offsets"
                         @if is_scaled { ", and with each column in its own standard deviations" } "."
                     }
-                    (picture(spectrum(&singular_values(model, entries, is_scaled))))
+                    @let sigma = singular_values(model, entries, is_scaled).into_iter();
+                    (picture(biplot::by_component(sigma, Quantity::new("singular value", None))))
                 }
                 @if let Some(components) = biplot::shown(model, entries) {
                     h2 { "Components" }
@@ -114,16 +115,6 @@ fn singular_values(model: &Model, entries: &Entries, is_scaled: bool) -> Vec<f64
         Point::from_factors(&right, &lowrank_solver::Block::diagonal(k, k, sigma)).ok()
     });
     scaled.flatten().map_or_else(|| sigma.to_vec(), |point| point.sigma().to_vec())
-}
-
-fn spectrum(sigma: &[f64]) -> Result<Figure, Error> {
-    let points = sigma.iter().zip(1..).map(|(&sigma, k)| Spread::at(f64::from(k), sigma)).collect();
-    let (x, y) =
-        (Quantity::new("component", Some(Scale::Linear)), Quantity::new("singular value", None));
-    let panel = Panel::new(x, y, vec![Curve::new(0, points)]);
-    let mut chart = Chart::new(vec![Series::new("", Style::numbered(0))], vec![panel]);
-    chart.discrete = true;
-    chart.draw(&Page::default())
 }
 
 fn errors(Contents { model, summary, scores, .. }: &Contents<'_>) -> Markup {

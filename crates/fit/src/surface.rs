@@ -51,11 +51,13 @@ impl Surface {
 
     #[inline]
     pub(crate) fn at(&self, row: Option<usize>, col: Option<usize>) -> f64 {
-        let terms = |(i, j)| {
-            let left = self.u.row(i).iter().zip(&self.sigma);
-            left.zip(self.v.row(j)).map(|((u, s), v)| u * s * v).sum()
-        };
-        self.offsets.at(row, col) + row.zip(col).map_or(0.0, terms)
+        self.offsets.at(row, col) + row.zip(col).map_or(0.0, |(i, j)| self.product(i, j))
+    }
+
+    /// An entry without the offsets.
+    #[inline]
+    pub(crate) fn product(&self, i: usize, j: usize) -> f64 {
+        self.u.row(i).iter().zip(&self.sigma).zip(self.v.row(j)).map(|((u, s), v)| u * s * v).sum()
     }
 }
 

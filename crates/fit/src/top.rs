@@ -164,12 +164,8 @@ impl Shortlist<'_> {
 
     /// Keeps the best by their scores in full, best first. A tie goes to the earlier column.
     fn rank(&mut self) {
-        let Surface { offsets, u, sigma, v } = self.search.surface;
-        let left = self.row.map_or(&[][..], |i| u.row(i));
-        let score = |j: usize| {
-            offsets.cols[j]
-                + left.iter().zip(sigma).zip(v.row(j)).map(|((u, s), v)| u * s * v).sum::<f64>()
-        };
+        let surface = self.search.surface;
+        let score = |j| surface.offsets.cols[j] + self.row.map_or(0.0, |i| surface.product(i, j));
         let mut scored: Vec<_> =
             self.columns.drain(..).map(|column| (score(column.1 as usize), column)).collect();
         scored.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.1.cmp(&b.1.1)));

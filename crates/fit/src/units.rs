@@ -151,11 +151,9 @@ pub(crate) fn tiniest(lines: impl Iterator<Item = Statistics>) -> Option<(usize,
 
 /// The statistics of each row of `sample`.
 pub(crate) fn by_row(sample: &Sample) -> impl Iterator<Item = Statistics> {
-    sample.observed.pattern().compressed().0.windows(2).map(|ends| {
+    (0..sample.rows()).map(|i| {
         let mut row = Statistics::NONE;
-        sample.observed.values()[ends[0]..ends[1]]
-            .iter()
-            .for_each(|&x| row.merge(&Statistics::of(x, 1.0)));
+        sample.row(i).for_each(|(_, x, _)| row.merge(&Statistics::of(x, 1.0)));
         row
     })
 }

@@ -16,7 +16,7 @@ use super::search::{self, Chosen};
 use crate::entries::Entries;
 use crate::error::{Error, Result};
 use crate::event::{Event, Watch};
-use crate::options::{Choice, Options};
+use crate::options::Options;
 use crate::sample::{Sample, Seen};
 use crate::summary::{Summary, counted, explain};
 use crate::surface::Surface;
@@ -46,9 +46,6 @@ pub(crate) fn fit(
     watch: &Watch<'_>,
 ) -> Result<Fitted> {
     check(&entries.sample, options)?;
-    if test.is_some() && options.holdout.is_some() {
-        return Err(Error::Options("give --test or --holdout, and not both".into()));
-    }
     let test =
         test.map(|test| Ok::<_, Error>((test, data::positive(&test.sample)?))).transpose()?;
     let split = options.holdout.map(|share| entries.sample.split(share, options.seed));
@@ -88,7 +85,7 @@ fn check(clicks: &Sample, options: &Options) -> Result<()> {
              and an item, pass `--layout triplets`"
         )));
     }
-    let rank = if let Some(Choice::Given(rank)) = options.rank { rank } else { 1 };
+    let rank = options.given_rank().unwrap_or(1);
     lowrank_solver::check_rank(rank, (rows, cols))
         .map_err(|cause| Error::Entries(cause.to_string()))?;
     if rank > ImplicitAls::HIGHEST_RANK {
@@ -172,10 +169,9 @@ fn objective(clicks: &Sample, x: Factors<'_>, weights: ImplicitWeights) -> Resul
 /// The test's `clicks`, whose ids are those of `named`, by their places among the `fitted` ids.
 fn wishes(named: &Entries, clicks: &Sample, fitted: &Entries, seen: &Seen) -> Wishes {
     let (users, items) = (named.rows.places(&fitted.rows), named.cols.places(&fitted.cols));
-    let ((starts, columns), mut wishes) =
-        (clicks.observed.pattern().compressed(), Wishes::default());
-    for (&user, ends) in users.iter().zip(starts.windows(2)) {
-        wishes.add(user, columns[ends[0]..ends[1]].iter().map(|&j| items[j as usize]), seen);
+    let mut wishes = Wishes::default();
+    for (i, &user) in users.iter().enumerate() {
+        wishes.add(user, clicks.row(i).map(|(j, ..)| items[j]), seen);
     }
     wishes
 }

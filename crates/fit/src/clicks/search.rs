@@ -12,7 +12,7 @@ use super::data;
 use super::ranking::{Recommender, Wishes, by_popularity};
 use crate::error::Result;
 use crate::event::{Event, Watch};
-use crate::options::{Choice, Options};
+use crate::options::Options;
 use crate::sample::{Sample, Seen};
 use crate::surface::{Offsets, Surface};
 
@@ -75,12 +75,8 @@ impl<'a> Scale<'a> {
         }
     }
 
-    fn given_penalty(&self) -> Option<f64> {
-        if let Some(Choice::Given(penalty)) = self.options.penalty { Some(penalty) } else { None }
-    }
-
     fn weights(&self, setting: Setting) -> Result<ImplicitWeights> {
-        let given = self.given_penalty();
+        let given = self.options.given_penalty();
         let growth = self.options.penalty_growth.unwrap_or(f64::from(given.is_none()));
         let weight = setting.weight.clamp(1e-6, 1e6);
         // On MovieLens and on Epinions, the best penalty grows as the root of a click's weight.
@@ -92,7 +88,7 @@ impl<'a> Scale<'a> {
 
 pub(super) fn choose(clicks: &Sample, options: &Options, watch: &Watch<'_>) -> Result<Chosen> {
     let (scale, [rows, cols]) = (Scale::new(clicks, options), clicks.sides());
-    let given_rank = if let Some(Choice::Given(rank)) = options.rank { Some(rank) } else { None };
+    let given_rank = options.given_rank();
     let highest =
         (MOST_NUMBERS / (rows + cols)).clamp(FIRST_RANK / 2, HIGHEST_RANK).min(rows.min(cols) - 1);
     let first = Setting {
@@ -101,7 +97,7 @@ pub(super) fn choose(clicks: &Sample, options: &Options, watch: &Watch<'_>) -> R
         level: 1.0,
     };
     let [weight_is_open, penalty_is_open] =
-        [options.click_weight, scale.given_penalty()].map(|given| given.is_none());
+        [options.click_weight, options.given_penalty()].map(|given| given.is_none());
     let is_open = weight_is_open || penalty_is_open || given_rank.is_none();
     let split = is_open.then(|| split(clicks, options.seed));
     let Some((train, seen, wishes)) = split.filter(|split| split.2.clicks() >= FEWEST_CLICKS)

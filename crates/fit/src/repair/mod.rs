@@ -12,7 +12,7 @@ use square::Square;
 
 use crate::entries::Entries;
 use crate::error::{Error, Result};
-use crate::options::{Choice, Options};
+use crate::options::Options;
 
 /// The stationarity at which a repair ends, as a share of the norm of the matrix.
 const TOLERANCE: f64 = 1e-10;
@@ -37,7 +37,7 @@ pub fn repair(
     }
     let given = Square::new(entries, domain)?;
     let order = given.ids.count();
-    let rank = if let Some(Choice::Given(rank)) = options.rank { rank } else { order };
+    let rank = options.given_rank().unwrap_or(order);
     domain.check_rank(rank, (order, order))?;
 
     let known = |i, j| if given.has(i, j) { given.values[(i, j)] } else { 0.0 };

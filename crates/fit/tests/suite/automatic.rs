@@ -118,6 +118,20 @@ fn the_threads_change_no_bit() {
 }
 
 #[test]
+fn a_large_fit_reports_its_error_and_has_the_same_bits_on_any_threads() {
+    let entries = ratings(30_000, 300, 1_200_000);
+    let [one, three] = [1, 3].map(|threads| {
+        on_threads(threads, || fit(entries.clone(), |options| options.iterations = Some(6)))
+    });
+    let errors = entries.matrix().entries().map(|(i, j, x)| at(&one.model, (i, j)) - x);
+    assert!((one.summary.train_rmse - rms(errors)).abs() < 1e-10);
+    // The noise with its rounding is 0.58, and the offsets alone leave 0.85.
+    assert!(one.summary.train_rmse < 0.6, "{}", one.summary.train_rmse);
+    assert_eq!(one.summary.train_rmse, three.summary.train_rmse);
+    assert!(one.model.svd().0.view() == three.model.svd().0.view());
+}
+
+#[test]
 fn weights_count_by_their_ratios() {
     let table = Table::new((80, 12), &[1.0; 2], 0.1, 0.2, 3);
     let spoiled = |i: usize, j: usize| (i + j).is_multiple_of(7);
