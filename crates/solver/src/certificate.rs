@@ -121,7 +121,7 @@ fn by_multipliers(slack: &Slack<'_>, value: f64, guess: f64, run: &Solution) -> 
 /// X itself is singular at best, so that no test could pass. This bisects for the least t that does.
 fn by_inner_point(f: &dyn Objective, x: &Point) -> Option<f64> {
     let order = Some(x.shape().0).filter(|&order| order <= MOST_EVALUATED)?;
-    let (x_dense, identity) = (x.to_dense(), Block::diagonal(order, order, &vec![1.0; order]));
+    let (x_dense, identity) = (x.to_dense(), Block::identity(order));
     let bound_at = |t: f64| {
         let w = x_dense.plus(t, &identity);
         let at = f.evaluate(Factors::of(&w, &identity));

@@ -136,8 +136,7 @@ impl<'a> Line<'a> {
 
     /// The matrix whose moving factor has the given SVD.
     pub(crate) fn point(&self, moving: Point) -> Point {
-        let point = moving.transposed().map_u(|rotation| self.fixed.times(&rotation));
-        if self.transposed { point.transposed() } else { point }
+        moving.map_v(|turn| self.fixed.times(&turn)).transposed_if(!self.transposed)
     }
 }
 

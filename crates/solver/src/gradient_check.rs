@@ -1,10 +1,7 @@
 //! A check of an objective against its own derivatives.
 
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
-
 use crate::error::Error;
-use crate::linalg::{Block, Factors, Operator, Point, Stack};
+use crate::linalg::{Block, Factors, Operator, Point, Stack, Uniform};
 use crate::low_rank::LowRank;
 use crate::objective::Objective;
 
@@ -24,7 +21,7 @@ pub fn check_gradient(f: &dyn Objective, x: &Point) -> Result<f64, Error> {
     let gradient = x.with_factors(|x| f.evaluate(x)).gradient();
     Error::require_shape("the gradient", gradient.shape(), f.shape())?;
 
-    let mut random = ChaCha8Rng::seed_from_u64(0);
+    let mut random = Uniform::new();
     let size = x.sigma().first().copied().unwrap_or(1.0);
     let mut worst: f64 = 0.0;
     let mut judge = |what, error: f64| {
@@ -76,7 +73,7 @@ pub fn check_hessian(f: &dyn Objective, x: &Point) -> Result<f64, Error> {
     let Some(hessian) = x.with_factors(|x| f.hessian(x)) else { return Ok(0.0) };
     let (here, size) =
         (x.with_factors(|x| LowRank::from(x)), x.sigma().first().copied().unwrap_or(1.0));
-    let mut random = ChaCha8Rng::seed_from_u64(0);
+    let mut random = Uniform::new();
     let mut worst: f64 = 0.0;
     for _ in 0..DIRECTIONS {
         let ([a, b], [u, v]) = (direction(x, &mut random), direction(x, &mut random));
@@ -104,9 +101,9 @@ pub fn check_hessian(f: &dyn Objective, x: &Point) -> Result<f64, Error> {
 }
 
 /// The unit factors of a random matrix of rank 1, with the shape of `x`.
-fn direction(x: &Point, random: &mut ChaCha8Rng) -> [Block; 2] {
+fn direction(x: &Point, random: &mut Uniform) -> [Block; 2] {
     <[usize; 2]>::from(x.shape()).map(|len| {
-        let vector = Block::from_fn(len, 1, |_, _| random.random_range(-1.0..1.0));
+        let vector = random.block(len, 1, 1.0);
         let length = vector.norm_squared().sqrt();
         vector.scaled(1.0 / length)
     })

@@ -2,12 +2,9 @@
 
 use std::fmt;
 
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
-
 use crate::cones::{Line, Products, Straight};
 use crate::iterate::Iterate;
-use crate::linalg::{Block, Factors, ROUNDING};
+use crate::linalg::{Factors, ROUNDING, Uniform};
 use crate::low_rank::LowRank;
 
 /// The largest singular value that leaves room for the squares of the steps.
@@ -109,12 +106,10 @@ fn descent<'a>(x: &'a Iterate<'_>) -> (f64, Change<'a>) {
 /// How far the tangent gradient moves when X changes at random by the shares [`NEARBY`] and
 /// [`ROUNDING`]. `None` if f is not finite there.
 fn sensitivities(x: &Iterate<'_>) -> Option<[f64; 2]> {
-    let (meter, point, mut random) = (x.meter(), x.point(), ChaCha8Rng::seed_from_u64(0));
+    let (meter, point, mut random) = (x.meter(), x.point(), Uniform::new());
     let size = point.sigma().first().copied().unwrap_or(0.0);
-    let [left, right] = [point.u(), point.v()].map(|like| {
-        let bound = 1.0 / (like.rows() as f64).sqrt();
-        Block::from_fn(like.rows(), like.cols(), |_, _| random.random_range(-bound..bound))
-    });
+    let noise = |rows: usize| random.block(rows, point.rank(), 1.0 / (rows as f64).sqrt());
+    let [left, right] = <[usize; 2]>::from(point.shape()).map(noise);
     let moved = |share: f64| {
         let products = if meter.domain().is_semidefinite() {
             let moved = meter.square(point.root().plus(share * size.sqrt(), &left))?;

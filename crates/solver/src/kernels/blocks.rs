@@ -4,6 +4,7 @@
 //! with the root is accurate where one with the inverse is not, as for a row with few entries.
 
 use super::sparse::Rows;
+use super::width::with_width;
 use crate::simd::{Lanes, Quad};
 
 /// Entries whose rows of the factor stay in the first-level cache for all tiles of a block.
@@ -11,17 +12,6 @@ const CHUNK: usize = 128;
 /// A block with this condition number is singular, and gets this share of its trace as a ridge.
 const SINGULAR: f64 = 1e13;
 const FLOOR: f64 = 1e-10;
-
-/// Runs `$body` with `$known` bound to `$width`, which is a constant in the listed cases.
-macro_rules! with_width {
-    ($width:expr, [$($n:literal),*], |$lanes:ident, $known:ident| $body:expr) => {
-        match $width {
-            $($n => $crate::simd::with_lanes!(|$lanes| { let $known: usize = $n; $body }),)*
-            $known => $crate::simd::with_lanes!(|$lanes| $body),
-        }
-    };
-}
-pub(super) use with_width;
 
 /// Writes Σⱼ wᵢⱼ·vⱼ·vⱼᵀ for each of the `rows` to `out`, which begins at the first of them.
 pub(crate) fn sum(rows: Rows, k: usize, weights: &[f64], v: &[Quad], out: &mut [Quad]) {

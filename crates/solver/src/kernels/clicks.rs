@@ -1,7 +1,8 @@
 //! Half a sweep of alternating least squares for clicks, in single precision.
 
 use super::sparse::Rows;
-use crate::simd::{Fetched, Lanes, Octet, with_lanes};
+use super::width::with_const_width;
+use crate::simd::{Fetched, Lanes, Octet};
 
 /// The widest factor, in octets.
 pub(crate) const WIDEST: usize = 64;
@@ -42,15 +43,9 @@ pub(crate) struct Half<'a> {
 /// Moves the `rows` of a factor, at the first of which `moving` begins. Returns by how much that
 /// lowered the objective.
 pub(crate) fn relax(rows: Rows, with: Half, moving: &mut [Octet]) -> f64 {
-    macro_rules! by_width {
-        ($($n:literal)*) => {
-            match with.gram.len() {
-                $($n => with_lanes!(|lanes| relax_rows::<$n>(lanes, rows, with, moving)),)*
-                _ => unreachable!("a width from `width_for`"),
-            }
-        };
-    }
-    by_width!(1 2 4 8 12 16 24 32 64)
+    with_const_width!(with.gram.len(), [1, 2, 4, 8, 12, 16, 24, 32, 64], |lanes, N| {
+        relax_rows::<N>(lanes, rows, with, moving)
+    })
 }
 
 #[inline(always)]
@@ -84,7 +79,7 @@ fn relax_rows<const N: usize>(
         let extra = extra / fixed.len() as f64;
         let ridge = Fetched::plus(lanes, gram, (with.ridge)(1.0 + extra) as f32, &[[1.0; 8]; N]);
         if span.is_empty() {
-            gains += f64::from(dot(lanes, &Fetched::times(lanes, &ridge, x), x)) / 2.0;
+            gains += f64::from(Fetched::dot(lanes, &Fetched::times(lanes, &ridge, x), x)) / 2.0;
             *x = [[0.0; 8]; N];
             continue;
         }
@@ -104,7 +99,7 @@ fn relax_rows<const N: usize>(
                 steps,
             );
             *x = Fetched::plus(lanes, x, omega, &change);
-            let gain = dot(lanes, &descent, &change) * omega * (1.0 - omega / 2.0);
+            let gain = Fetched::dot(lanes, &descent, &change) * omega * (1.0 - omega / 2.0);
             gained += gain;
             if gain <= RESOLVED * gained {
                 break;
@@ -113,13 +108,4 @@ fn relax_rows<const N: usize>(
         gains += f64::from(gained);
     }
     gains
-}
-
-#[inline(always)]
-fn dot<const N: usize>(lanes: impl Lanes, a: &[Octet; N], b: &[Octet; N]) -> f32 {
-    let mut sums = [0.0; 8];
-    for (&a, &b) in a.iter().zip(b) {
-        sums = lanes.fused(a, b, sums);
-    }
-    sums.iter().sum()
 }

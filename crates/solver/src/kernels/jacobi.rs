@@ -1,7 +1,6 @@
 //! The rotations of the one-sided Jacobi SVD.
 
-use crate::simd::with_lanes;
-use crate::simd::{Lanes, Quad};
+use crate::simd::{Lanes, Quad, with_lanes};
 
 /// A row whose squared length is at most this is zero: its inner products would underflow.
 pub(crate) const NEGLIGIBLE_SQUARE: f64 = 1e-280;

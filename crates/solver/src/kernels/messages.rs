@@ -1,7 +1,8 @@
 //! One side's sweep of Gaussian belief propagation.
 
-use super::blocks::{add_squares, root, solve_one, with_width};
+use super::blocks::{add_squares, root, solve_one};
 use super::sparse::Rows;
+use super::width::with_width;
 use crate::simd::{Lanes, Quad};
 
 /// What the two sides tell each other about every entry. A sweep reads what the other side left,

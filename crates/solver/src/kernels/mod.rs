@@ -9,6 +9,7 @@ pub(crate) mod relax;
 pub(crate) mod schur;
 pub(crate) mod sparse;
 mod vector;
+mod width;
 
 pub(crate) use crate::simd::{Octet, Quad};
 pub(crate) use jacobi::{NEGLIGIBLE_SQUARE, orthogonalise_rows};

@@ -4,8 +4,7 @@
 
 use faer::MatRef;
 
-use crate::simd::with_lanes;
-use crate::simd::{Lanes, Quad};
+use crate::simd::{Lanes, Quad, with_lanes};
 
 /// Rows of A in flight.
 const ROWS: usize = 8;

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::sparse::{AHEAD, Rows};
-use crate::simd::{Fetched, Lanes, Octet, with_lanes};
+use super::width::with_const_width;
+use crate::simd::{Fetched, Lanes, Octet};
 
 /// The widest factor, in octets.
 pub(crate) const WIDEST: usize = 8;
@@ -28,15 +29,9 @@ pub(crate) struct Relaxation<'a> {
 /// Moves the `rows` of a factor, at the first of which `moving` begins, towards the least squares
 /// fit of the targets. Returns the sum of the squared errors before that.
 pub(crate) fn relax(rows: Rows, with: Relaxation, moving: &mut [Octet]) -> f64 {
-    macro_rules! by_width {
-        ($($n:literal)*) => {
-            match with.ridge.len() {
-                $($n => with_lanes!(|lanes| relax_rows::<$n>(lanes, rows, with, moving)),)*
-                _ => unreachable!("a factor of at most WIDEST octets"),
-            }
-        };
-    }
-    by_width!(1 2 3 4 5 6 7 8)
+    with_const_width!(with.ridge.len(), [1, 2, 3, 4, 5, 6, 7, 8], |lanes, N| {
+        relax_rows::<N>(lanes, rows, with, moving)
+    })
 }
 
 #[inline(always)]

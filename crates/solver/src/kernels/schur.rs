@@ -1,7 +1,7 @@
 //! The Gauss–Newton matrix of one factor, once the other is eliminated.
 
-use super::blocks::with_width;
 use super::sparse::Rows;
+use super::width::with_width;
 use crate::simd::{Lanes, Quad};
 
 /// The quads that hold one triangle of a symmetric k×k block.

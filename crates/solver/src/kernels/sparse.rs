@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use crate::simd::with_lanes;
-use crate::simd::{Lanes, Quad};
+use crate::simd::{Lanes, Quad, with_lanes};
 
 /// The most quads of a row that stay in registers.
 const PANEL: usize = 10;

@@ -1,7 +1,6 @@
 //! Entrywise kernels on slices.
 
-use crate::simd::Lanes;
-use crate::simd::with_lanes;
+use crate::simd::{Lanes, with_lanes};
 
 /// Σ aᵢ·bᵢ.
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {

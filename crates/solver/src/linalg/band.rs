@@ -1,13 +1,12 @@
 //! The Cholesky factorisation of a matrix whose entries lie near its diagonal.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, Par};
 
 use super::Buffer;
+use super::cholesky::factor_in_place;
 use crate::kernels;
 
 /// Columns that are factored together.
@@ -79,9 +78,6 @@ impl Envelope {
 
     fn factor(&self, a: &mut [f64]) -> Option<()> {
         use BlockStructure::{Rectangular, TriangularLower};
-        let defaults = Default::default();
-        let mut scratch =
-            MemBuffer::new(cholesky_in_place_scratch::<f64>(PANEL, Par::Seq, defaults));
         for first in (0..self.order).step_by(PANEL) {
             // With this stride, the square below a diagonal entry is an ordinary matrix.
             let (rows, from) = (self.rows(first), &mut a[self.column(first).start..]);
@@ -89,8 +85,7 @@ impl Envelope {
                 MatMut::from_column_major_slice_with_stride_mut(from, rows, rows, self.height);
             let (mut top, _, mut below, rest) =
                 square.split_at_mut(PANEL.min(rows), PANEL.min(rows));
-            let stack = MemStack::new(&mut scratch);
-            cholesky_in_place(top.rb_mut(), Default::default(), Par::Seq, stack, defaults).ok()?;
+            factor_in_place(top.rb_mut())?;
             solve_lower_triangular_in_place(top.rb(), below.rb_mut().transpose_mut(), Par::Seq);
             let (left, right) = (below.rb(), below.rb().transpose());
             matmul(

@@ -52,6 +52,11 @@ impl Block {
         block
     }
 
+    /// The identity matrix of this `order`.
+    pub fn identity(order: usize) -> Self {
+        Self::diagonal(order, order, &vec![1.0; order])
+    }
+
     /// The number of rows.
     #[inline]
     pub fn rows(&self) -> usize {

@@ -7,7 +7,7 @@ use faer::sparse::linalg::cholesky::{
     CholeskySymbolicParams, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
 };
 use faer::sparse::{SparseColMat, Triplet};
-use faer::{Mat, Par, Side};
+use faer::{Mat, MatMut, Par, Side};
 
 use super::{Block, Operator};
 
@@ -125,13 +125,19 @@ impl Column {
     }
 }
 
-fn dense(matrix: &dyn Operator) -> Option<Vec<Column>> {
-    let (order, defaults) = (matrix.shape().0, Default::default());
-    let mut c = Mat::zeros(order, order);
-    matrix.for_each_entry(&mut |i, j, a| c[(i, j)] = a);
+/// Overwrites the lower triangle of `a` with its factor. `None` unless it is positive definite.
+pub(super) fn factor_in_place(a: MatMut<'_, f64>) -> Option<()> {
+    let (order, defaults) = (a.nrows(), Default::default());
     let mut room = MemBuffer::new(cholesky_in_place_scratch::<f64>(order, Par::Seq, defaults));
     let stack = MemStack::new(&mut room);
-    cholesky_in_place(c.as_mut(), Default::default(), Par::Seq, stack, defaults).ok()?;
+    cholesky_in_place(a, Default::default(), Par::Seq, stack, defaults).ok().map(drop)
+}
+
+fn dense(matrix: &dyn Operator) -> Option<Vec<Column>> {
+    let order = matrix.shape().0;
+    let mut c = Mat::zeros(order, order);
+    matrix.for_each_entry(&mut |i, j, a| c[(i, j)] = a);
+    factor_in_place(c.as_mut())?;
     let below = |j| (j + 1..order).map(|i| (i, c[(i, j)])).filter(|entry| entry.1 != 0.0).collect();
     Some((0..order).map(|j| Column { index: j, pivot: c[(j, j)], below: below(j) }).collect())
 }

@@ -15,7 +15,7 @@ impl Point {
         }
         let right = qr(right.clone(), &[], 0.0);
         let core = svd(&left.times(&right.r.transpose()));
-        Ok(core.transposed().map_u(|v| right.q.times(&v)).transposed())
+        Ok(core.map_v(|v| right.q.times(&v)))
     }
 
     /// The m×n matrix with `diagonal` in its top left corner.

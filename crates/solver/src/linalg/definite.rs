@@ -1,11 +1,10 @@
 //! Lower bounds on the least eigenvalue of a symmetric matrix. Lanczos gives only upper ones.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
-use faer::{Mat, Par};
+use faer::Mat;
 
-use super::eigen::{Shifted, seeded};
-use super::{Operator, Point, Request};
+use super::cholesky::factor_in_place;
+use super::eigen::Shifted;
+use super::{Operator, Point, Request, seeded};
 
 /// The random vectors of the Chebyshev test.
 const PROBES: usize = 4;
@@ -26,12 +25,9 @@ pub(crate) fn cholesky_error(lower: &Mat<f64>, shift: f64) -> f64 {
 /// Whether A + shift·I has a Cholesky factor, for the A with this `lower` triangle. If so, no
 /// eigenvalue of A is below −shift − [`cholesky_error`].
 pub(crate) fn has_cholesky(mut lower: Mat<f64>, shift: f64) -> bool {
-    let (order, defaults) = (lower.nrows(), Default::default());
+    let order = lower.nrows();
     (0..order).for_each(|i| lower[(i, i)] += shift);
-    let mut room = MemBuffer::new(cholesky_in_place_scratch::<f64>(order, Par::Seq, defaults));
-    let stack = MemStack::new(&mut room);
-    cholesky_in_place(lower.as_mut(), Default::default(), Par::Seq, stack, defaults).is_ok()
-        && (0..order).all(|i| lower[(i, i)].is_finite())
+    factor_in_place(lower.as_mut()).is_some() && (0..order).all(|i| lower[(i, i)].is_finite())
 }
 
 /// A number below every eigenvalue of `z`, from at most `most_products` products. It fails for

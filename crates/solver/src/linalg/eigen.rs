@@ -1,8 +1,5 @@
 //! Positive semidefinite points: the leading positive eigenpairs of a symmetric matrix.
 
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
-
 use super::lanczos::eigen;
 use super::qr::project_out;
 use super::{Block, Operator, Point, ROUNDING, Request, Truncation, qr};
@@ -27,15 +24,6 @@ pub fn project_psd(z: &dyn Operator, rank: usize) -> Result<Point, Error> {
     Error::require_shape("the matrix", z.shape(), (order, order))?;
     let point = Request::new(&Point::zero(order, order), rank).positive(1.0, z).point;
     point.norm_squared().is_finite().then_some(point).ok_or(Error::NotFinite("the matrix"))
-}
-
-/// Standard normal numbers, the same on every call.
-pub(crate) fn seeded(rows: usize, cols: usize) -> Block {
-    let mut random = ChaCha8Rng::seed_from_u64(1);
-    Block::from_fn(rows, cols, |_, _| {
-        let [length, angle]: [f64; 2] = [random.random(), random.random()];
-        (-2.0 * (1.0 - length).ln()).sqrt() * (std::f64::consts::TAU * angle).cos()
-    })
 }
 
 impl Point {
@@ -124,7 +112,7 @@ impl Request<'_> {
 
     fn dense(self, sign: f64, z: &dyn Operator, room: usize) -> Truncation {
         let (order, u) = (z.shape().0, self.outside.u());
-        let mut projector = Block::diagonal(order, order, &vec![1.0; order]);
+        let mut projector = Block::identity(order);
         project_out(&mut projector, &[u.view()]);
         let mut rest = z.apply(&projector).scaled(sign);
         let scale = self.scale.max(rest.largest());

@@ -2,7 +2,7 @@
 
 use faer::Accum;
 
-use super::{Block, gemm, parallel};
+use super::{Block, Operator, gemm, parallel};
 use crate::error::Error;
 
 /// A matrix X = L·Rᵀ, with no promise about its factors. An objective is evaluated at these.
@@ -18,11 +18,7 @@ impl<'a> Factors<'a> {
     /// # Errors
     /// If the factors differ in their number of columns.
     pub fn new(left: &'a Block, right: &'a Block) -> Result<Self, Error> {
-        Error::require_shape(
-            "the right factor",
-            (right.rows(), right.cols()),
-            (right.rows(), left.cols()),
-        )?;
+        Error::require_shape("the right factor", right.shape(), (right.rows(), left.cols()))?;
         Ok(Self { left, right })
     }
 

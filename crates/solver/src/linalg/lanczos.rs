@@ -159,7 +159,7 @@ pub(crate) fn eigen(lower: MatRef<'_, f64>) -> (Vec<f64>, Block) {
     }
     // Slower, but it cannot fail; and the SVD of a definite matrix is its eigendecomposition.
     let shift = 2.0 * unit.norm_squared().sqrt();
-    let decomposed = svd(&unit.plus(1.0, &Block::diagonal(n, n, &vec![shift; n])));
+    let decomposed = svd(&unit.plus(shift, &Block::identity(n)));
     let values = decomposed.sigma().iter().map(|value| (value - shift) * scale);
     (values.collect(), decomposed.v().clone())
 }

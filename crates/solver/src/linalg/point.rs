@@ -98,8 +98,16 @@ impl Point {
         Self::from_parts(self.v, self.sigma, self.u)
     }
 
+    pub(crate) fn transposed_if(self, transposed: bool) -> Self {
+        if transposed { self.transposed() } else { self }
+    }
+
     pub(crate) fn map_u(self, change: impl FnOnce(Block) -> Block) -> Self {
         Self::from_parts(change(self.u), self.sigma, self.v)
+    }
+
+    pub(crate) fn map_v(self, change: impl FnOnce(Block) -> Block) -> Self {
+        Self::from_parts(self.u, self.sigma, change(self.v))
     }
 
     /// This matrix times a positive `scale`.
@@ -137,9 +145,8 @@ impl Point {
         const NEGLIGIBLE: f64 = 1e-60;
         for factor in [&mut self.u, &mut self.v] {
             // One Newton–Schulz step, Q(3I − QᵀQ)/2, squares the error.
-            let k = factor.cols();
             let gram = factor.transpose_times(factor);
-            *factor = factor.times(&Block::diagonal(k, k, &vec![1.5; k]).plus(-0.5, &gram));
+            *factor = factor.times(&Block::identity(gram.rows()).scaled(1.5).plus(-0.5, &gram));
             factor.update(|x| if x.abs() < NEGLIGIBLE { 0.0 } else { x });
         }
     }

@@ -92,7 +92,7 @@ impl Cholesky {
 
         // Elimination turns [AᵀA I] into [R R⁻ᵀ].
         let mut r = Block::zeros(k, k);
-        let mut lower = Block::diagonal(k, k, &vec![1.0; k]);
+        let mut lower = Block::identity(k);
         for j in 0..k {
             let pivot = Some(gram[(j, j)]).filter(|pivot| (1e-280..1e280).contains(pivot))?.sqrt();
             let row: Vec<f64> = gram.row(j)[j..].iter().map(|x| x / pivot).collect();

@@ -8,12 +8,10 @@
 use std::time::Instant;
 
 use faer::MatRef;
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
 
 use super::lanczos::{Lanczos, has_passed};
 use super::qr::project_out;
-use super::{Block, Operator, Point, ROUNDING, SVD_TOLERANCE, qr, svd};
+use super::{Block, Operator, Point, ROUNDING, SVD_TOLERANCE, Uniform, qr, svd};
 use crate::error::Error;
 
 /// The leading part of an operator.
@@ -75,7 +73,7 @@ impl<'a> Request<'a> {
         let flipped = rows < cols;
         let hint = self.hint.map(|hint| sides(hint, flipped)[0]);
         let [u, v] = sides(self.outside, flipped);
-        let mut random = ChaCha8Rng::seed_from_u64(0);
+        let mut random = Uniform::new();
         let mut found = Point::zero(u.nrows(), v.nrows());
         let mut converged = true;
 
@@ -100,7 +98,7 @@ impl<'a> Request<'a> {
                 break;
             }
         }
-        Truncation { point: if flipped { found.transposed() } else { found }, converged }
+        Truncation { point: found.transposed_if(flipped), converged }
     }
 
     /// Some leading triplets, or `None` if the operator is not finite.
@@ -145,13 +143,13 @@ fn sides(point: &Point, flipped: bool) -> [MatRef<'_, f64>; 2] {
 ///
 /// Narrow blocks need the fewest products in all, and the kernels take four vectors at the price
 /// of one. Where the vectors are too long for the caches, eight cost little more than four.
-fn start(rows: usize, wanted: usize, hint: Option<MatRef<f64>>, random: &mut ChaCha8Rng) -> Block {
+fn start(rows: usize, wanted: usize, hint: Option<MatRef<f64>>, random: &mut Uniform) -> Block {
     // A hint may be a singular vector that is no longer the leading one. This much randomness
     // stops Lanczos from accepting it before the leading one has had time to grow.
     const DOUBT: f64 = 1e-4;
     let width = if wanted > 32 || (wanted > 4 && rows > 20_000) { 8 } else { 4 };
     let trust = (rows as f64).sqrt() / DOUBT;
-    let mut start = Block::from_fn(rows, width, |_, _| random.random_range(-2.0..2.0));
+    let mut start = random.block(rows, width, 2.0);
     if let Some(hint) = hint {
         // Hints beyond the width of the block are folded into it.
         let used = hint.ncols().min(wanted.next_multiple_of(width));

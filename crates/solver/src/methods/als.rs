@@ -64,6 +64,6 @@ fn half_step<'m>(x: &Iterate<'m>, transposed: bool) -> Step<'m> {
     }
 
     let f = meter.evaluate(Factors::of(&free, fixed).transposed_if(transposed));
-    let turned = meter.small_svd(&free).transposed().map_u(|rotation| fixed.times(&rotation));
-    Ok(meter.accept(if transposed { turned } else { turned.transposed() }, f))
+    let y = meter.small_svd(&free).map_v(|turn| fixed.times(&turn));
+    Ok(meter.accept(y.transposed_if(transposed), f))
 }

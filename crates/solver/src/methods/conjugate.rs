@@ -26,7 +26,7 @@ impl Rcg {
 impl Method for Rcg {
     fn step<'m>(&mut self, x: &Iterate<'m>) -> Step<'m> {
         if x.point().rank() < x.meter().rank() {
-            self.directions.forget();
+            self.directions = Conjugate::default();
             return P2gd::new(self.search).step(x);
         }
         self.directions.step(x, None, |direction, matrix, slope| {
@@ -54,10 +54,6 @@ struct Previous {
 }
 
 impl Conjugate {
-    pub(super) fn forget(&mut self) {
-        self.previous = None;
-    }
-
     /// One step that keeps the rank of `x`. Tangent vectors move to `x` by projection. `scaled` is
     /// the preconditioned direction of steepest descent, if there is one. `search` gets a direction,
     /// the same as a matrix, and the rate of descent along it.

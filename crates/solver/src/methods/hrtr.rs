@@ -1,12 +1,9 @@
 //! The hooked Riemannian trust-region method (Levin, Kileel and Boumal, arXiv:2107.03877).
 
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
-
 use crate::error::Error;
 use crate::hessian::Hessian;
 use crate::iterate::Iterate;
-use crate::linalg::{Block, Factors, Operator, Stack, least_eigenpair};
+use crate::linalg::{Block, Factors, Operator, Stack, Uniform, least_eigenpair};
 use crate::method::{Halt, Method, Step};
 
 /// The most steps of Lanczos, each of which keeps a pair of factors.
@@ -28,13 +25,13 @@ pub struct Hrtr {
     eta: f64,
     /// The last eigenvector, from which the next search starts.
     hint: Option<Stack<2>>,
-    random: ChaCha8Rng,
+    random: Uniform,
 }
 
 impl Default for Hrtr {
     /// γ = 1, γ_c = ½ and η = 0.1.
     fn default() -> Self {
-        Self { gamma: 1.0, shrink: 0.5, eta: 0.1, hint: None, random: ChaCha8Rng::seed_from_u64(0) }
+        Self { gamma: 1.0, shrink: 0.5, eta: 0.1, hint: None, random: Uniform::new() }
     }
 }
 
@@ -55,10 +52,8 @@ impl Hrtr {
 
     /// The least eigenvalue with its vector, if it is below `threshold`.
     fn eigenpair_below(&mut self, g: &Lifted<'_, '_>, threshold: f64) -> Option<(f64, Stack<2>)> {
-        let mut random = |like: &Block| {
-            Block::from_fn(like.rows(), like.cols(), |_, _| self.random.random_range(-1.0..1.0))
-        };
-        let start = Stack(g.factors.0.each_ref().map(&mut random));
+        let random = |like: &Block| self.random.block(like.rows(), like.cols(), 1.0);
+        let start = Stack(g.factors.0.each_ref().map(random));
         let start =
             self.hint.take().map_or(start.clone(), |hint| hint.plus(0.5 / start.norm(), &start));
         let is_enough = |steps, least: f64, residual: f64| {
@@ -141,10 +136,8 @@ impl<'a, 'm> Lifted<'a, 'm> {
     }
 
     fn balanced(x: &Iterate<'_>, vectors: &Block) -> Block {
-        let roots: Vec<f64> = x.point().sigma().iter().map(|sigma| sigma.sqrt()).collect();
-        vectors
-            .times_diagonal(&roots)
-            .beside(&Block::zeros(vectors.rows(), x.meter().rank() - roots.len()))
+        let spare = x.meter().rank() - x.point().rank();
+        vectors.times_diagonal(&x.point().roots()).beside(&Block::zeros(vectors.rows(), spare))
     }
 
     /// (Z·R, Zᵀ·L), for Z = ∇f(X).

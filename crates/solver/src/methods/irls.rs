@@ -1,11 +1,8 @@
 //! Iteratively reweighted least squares (MatrixIRLS of Kümmerle and Mayrink Verdun, ICML 2021).
 
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
-
 use crate::iterate::Iterate;
 use crate::least_squares::LeastSquares;
-use crate::linalg::{self, Block, Operator, Point, ROUNDING, Stack, conjugate_gradients};
+use crate::linalg::{self, Block, Operator, Point, ROUNDING, Stack, Uniform, conjugate_gradients};
 use crate::low_rank::LowRank;
 use crate::meter::Meter;
 use crate::method::{Halt, Method, Step};
@@ -80,11 +77,8 @@ impl Irls {
     fn leading_part(&mut self, meter: &Meter<'_>, y: &dyn Operator) -> Point {
         let (rows, cols) = y.shape();
         let (width, depth) = (meter.rank() + SPARE + 1, DEPTH[usize::from(self.vectors.is_some())]);
-        let mut random = ChaCha8Rng::seed_from_u64(0);
         let known = self.vectors.take().unwrap_or_else(|| Block::zeros(cols, 0));
-        let missing = width - known.cols();
-        let mut block =
-            known.beside(&Block::from_fn(cols, missing, |_, _| random.random_range(-1.0..1.0)));
+        let mut block = known.beside(&Uniform::new().block(cols, width - known.cols(), 1.0));
         let (mut basis, mut images) = (Block::zeros(rows, 0), Block::zeros(cols, 0));
         for _ in 0..depth {
             let product = y.apply(&block);

@@ -28,7 +28,7 @@ impl Method for Lbfgs {
         }
         let [factors, z] = at.unwrap_or_else(|| {
             self.pairs.clear();
-            let roots: Vec<f64> = point.sigma().iter().map(|sigma| sigma.sqrt()).collect();
+            let roots = point.roots();
             let factors = Stack([point.u(), point.v()].map(|side| side.times_diagonal(&roots)));
             let z = descent(x, &factors);
             [factors, z]

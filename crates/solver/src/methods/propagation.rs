@@ -5,13 +5,10 @@
 //! only what its row and column would be without it, and weighs less the less sure they are. The
 //! assumed noise follows the residual down, so that large singular values are fitted first.
 
-use rand::rngs::ChaCha8Rng;
-use rand::{RngExt, SeedableRng};
-
 use crate::iterate::Iterate;
 use crate::kernels::messages::{self, Messages, Side};
 use crate::least_squares::LeastSquares;
-use crate::linalg::{Block, Factors};
+use crate::linalg::{Block, Factors, Uniform};
 use crate::meter::Meter;
 use crate::method::{Halt, Step};
 
@@ -48,8 +45,7 @@ pub(super) fn propagate<'m>(meter: &'m Meter<'m>, model: &LeastSquares<'_>) -> S
     if !typical.is_normal() {
         return Err(Halt::Stalled);
     }
-    let mut random = ChaCha8Rng::seed_from_u64(0);
-    let guess = Block::from_fn(cols, k, |_, _| typical.sqrt() * random.random_range(-0.2..0.2));
+    let guess = Uniform::new().block(cols, k, 0.2).scaled(typical.sqrt());
     let (mut mail, mut variances) = (Block::zeros(entries, k), vec![0.0; entries]);
     pattern
         .positions()

@@ -56,8 +56,8 @@ impl Varpro {
             evaluate(Factors::of(&at.left, &at.right).transposed_if(transposed))
         };
         let accept = |at: &Eliminated, f| {
-            let turned = meter.small_svd(&at.left).transposed().map_u(|turn| at.right.times(&turn));
-            meter.accept(if transposed { turned } else { turned.transposed() }, f)
+            let y = meter.small_svd(&at.left).map_v(|turn| at.right.times(&turn));
+            meter.accept(y.transposed_if(transposed), f)
         };
 
         let base = Eliminated::new(meter, &model, short.clone());

@@ -114,6 +114,11 @@ impl<const N: usize> Fetched<N> {
     }
 
     #[inline(always)]
+    pub(crate) fn dot(lanes: impl Lanes, a: &Row<N>, b: &Row<N>) -> f32 {
+        multiply(lanes, a, b).iter().sum()
+    }
+
+    #[inline(always)]
     fn used(&self) -> &[Group<N>] {
         let inputs: &[Octet] = self.inputs.as_deref().map(bytemuck::cast_slice).unwrap_or_default();
         &inputs.as_chunks().0.as_chunks().0[..self.entries.div_ceil(8)]
