@@ -365,9 +365,7 @@ impl Iteration for Adi {
             let squares = sigma.iter().map(|sigma| sigma * sigma).take_while(|x| x.is_normal());
             let squares = Vec::from_iter(squares);
             let u = u.columns(0..squares.len());
-            let size = u.rows();
-            return Point::from_svd(u.clone().scaled(self.sign), squares, u)
-                .unwrap_or_else(|_| Point::zero(size, size));
+            return Svd { u: u.clone().scaled(self.sign), sigma: squares, v: u }.into_point();
         };
         let left = left.factor();
         let (right, rotation) = compressed(&right.factor(), negligible / norm(&left));

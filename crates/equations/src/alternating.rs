@@ -217,8 +217,7 @@ impl Iteration for Alternating<'_> {
         let x = product_svd(&self.free.columns(0..kept), &self.basis.columns(0..kept));
         match self.near {
             0 => x,
-            _ => Point::from_svd(x.v().clone(), x.sigma().to_vec(), x.u().clone())
-                .unwrap_or_else(|_| self.terms.zero()),
+            _ => Svd { u: x.v().clone(), sigma: x.sigma().to_vec(), v: x.u().clone() }.into_point(),
         }
     }
 }

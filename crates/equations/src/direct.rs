@@ -44,12 +44,7 @@ pub(crate) fn kronecker(terms: &Terms) -> Option<Point> {
     }
     let c = f.times(&g.transpose());
     let x = dense::solve(&matrix, &Block::from_fn(m * n, 1, |at, _| c[(at / n, at % n)]))?;
-    Some(decomposed(&Block::from_fn(m, n, |i, j| x[(i * n + j, 0)])))
-}
-
-fn decomposed(x: &Block) -> Point {
-    let Svd { u, sigma, v } = Svd::of(x);
-    Point::from_svd(u, sigma, v).unwrap_or_else(|_| Point::zero(x.rows(), x.cols()))
+    Some(Svd::of(&Block::from_fn(m, n, |i, j| x[(i * n + j, 0)])).into_point())
 }
 
 pub(crate) fn fits_modes((m, n): (usize, usize)) -> bool {

@@ -9,7 +9,7 @@ use faer::c64;
 use lowrank_solver::Block;
 
 use crate::error::Error;
-use crate::linalg::blocks::{identity, in_parallel, is_finite, joined, rows_of};
+use crate::linalg::blocks::{in_parallel, is_finite, joined, rows_of};
 use crate::linalg::{Factor, Pencil, dense};
 
 /// The most memory for keeping every factorisation from one solve to the next.
@@ -34,7 +34,7 @@ impl Modal {
     pub(crate) fn new(pencil: &Pencil, [b, d]: &[Block; 2]) -> Result<Option<Self>, Error> {
         let eigen = dense::solve(d, b).and_then(|h| dense::eigen(&h));
         let Some((values, modes)) = eigen else { return Ok(None) };
-        let Some(to_modes) = dense::solve(&d.times(&modes), &identity(d.rows())) else {
+        let Some(to_modes) = dense::solve(&d.times(&modes), &Block::identity(d.rows())) else {
             return Ok(None);
         };
         let keeps = Self::keeps(pencil, values.len());

@@ -7,7 +7,7 @@ use lowrank_data::check_memory;
 use lowrank_solver::Block;
 
 use crate::error::Error;
-use crate::linalg::blocks::{identity, in_parallel, is_finite, noise, rows_of, update};
+use crate::linalg::blocks::{in_parallel, is_finite, noise, rows_of, update};
 use crate::linalg::{Csr, Factor, Pencil, Stack, dense};
 use crate::modal::Modal;
 
@@ -56,7 +56,7 @@ impl Preconditioner {
         let (both, k) = (Stack(&self.matrices, basis).transpose_times(basis), basis.cols());
         let (stiffness, mass) =
             (rows_of(&both, 0..k).transpose(), rows_of(&both, k..2 * k).transpose());
-        let unit = || identity(k).scaled(self.matrices[1].norm().sqrt().recip());
+        let unit = || Block::identity(k).scaled(self.matrices[1].norm().sqrt().recip());
         let root = dense::cholesky(&mass).map_or_else(unit, |[_, inverse]| inverse);
         let (values, vectors) =
             dense::symmetric_eigen(&root.transpose_times(&stiffness.times(&root)))?;

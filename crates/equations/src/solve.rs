@@ -90,6 +90,7 @@ pub(crate) fn solve(
     if terms.scale == 0.0 || count == 0 {
         return Ok(directly(terms, (terms.scale == 0.0).then(|| terms.zero()), options));
     }
+    let adi = || Adi::new(Nearby::of(&fewest), &terms.factors);
     let alternating = || Alternating::new(terms, Nearby::of(preconditioner.unwrap_or(&fewest)));
     let mut routes = [
         (Route::OneTerm, count == 1),
@@ -105,12 +106,7 @@ pub(crate) fn solve(
     for (route, _) in routes.into_iter().filter(|(_, suits)| *suits) {
         let next = match route {
             Route::OneTerm => directly(terms, direct::one_term(&fewest, &terms.factors)?, options),
-            Route::Adi => iterate(
-                terms,
-                &mut Adi::new(Nearby::of(&fewest), &terms.factors)?,
-                Method::Adi,
-                options,
-            )?,
+            Route::Adi => iterate(terms, &mut adi()?, Method::Adi, options)?,
             Route::Modes => {
                 directly(terms, direct::by_modes(Nearby::of(&fewest), &terms.factors)?, options)
             }

@@ -43,10 +43,6 @@ pub(crate) fn gemm(
     }
 }
 
-pub(crate) fn identity(size: usize) -> Block {
-    Block::diagonal(size, size, &vec![1.0; size])
-}
-
 /// The `parts` side by side. Each has so many `rows`.
 pub(crate) fn joined<'a>(rows: usize, parts: impl IntoIterator<Item = &'a Block>) -> Block {
     let parts = Vec::from_iter(parts);

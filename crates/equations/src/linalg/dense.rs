@@ -11,7 +11,7 @@ use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
 use faer::{Conj, Mat, Par, c64};
 use lowrank_solver::{Block, Point};
 
-use super::blocks::{identity, is_finite, norm};
+use super::blocks::{is_finite, norm};
 
 const SEQ: Par = Par::Seq;
 
@@ -35,7 +35,7 @@ pub(crate) fn cholesky(a: &Block) -> Option<[Block; 2]> {
             r.row_mut(i)[i..].iter_mut().zip(&row[i..]).for_each(|(x, y)| *x -= row[i] * y);
         }
     }
-    let mut inverse = identity(n);
+    let mut inverse = Block::identity(n);
     solve_upper_triangular_in_place(r.view(), inverse.view_mut(), SEQ);
     is_finite(&inverse).then_some([r, inverse])
 }
@@ -142,6 +142,6 @@ pub(crate) fn right_singular_vectors(a: &Block) -> (Vec<f64>, Block) {
         return (values.column_vector().iter().map(|x| x * scale).collect(), v.as_ref().into());
     }
     // Jacobi's method is slower, but cannot fail.
-    let slow = Point::from_factors(a, &identity(n)).unwrap_or_else(|_| Point::zero(m, n));
+    let slow = Point::from_factors(a, &Block::identity(n)).unwrap_or_else(|_| Point::zero(m, n));
     (slow.sigma().to_vec(), slow.v().clone())
 }

@@ -6,7 +6,7 @@
 
 use lowrank_solver::{Block, Point};
 
-use super::blocks::{column_norms, combined, identity, norm};
+use super::blocks::{column_norms, combined, norm};
 use super::{dense, triangle};
 
 /// A singular vector is kept if it stands this far above the rounding in the sum that forms it.
@@ -23,7 +23,7 @@ impl Svd {
     /// In one pass, after which a column of u may be a few percent off where those of `x` cancel.
     pub(crate) fn rough(x: &Block) -> Self {
         let r = triangle(x);
-        let core = Point::from_factors(&r, &identity(r.cols()));
+        let core = Point::from_factors(&r, &Block::identity(r.cols()));
         let core = core.unwrap_or_else(|_| Point::zero(r.rows(), r.cols()));
         let summed = core.v().transpose().times_diagonal(&column_norms(&r));
         let summed = column_norms(&summed.transpose());
@@ -43,12 +43,18 @@ impl Svd {
     /// With uᵀ·u within this `distance` of the identity.
     pub(crate) fn within(x: &Block, distance: f64) -> Self {
         let first = Self::rough(x);
-        let error = first.u.transpose_times(&first.u).plus(-1.0, &identity(first.sigma.len()));
-        if norm(&error) <= distance {
+        let gram = first.u.transpose_times(&first.u);
+        if norm(&gram.plus(-1.0, &Block::identity(gram.rows()))) <= distance {
             return first;
         }
         let second = Self::rough(&first.u.times_diagonal(&first.sigma));
         Self { v: first.v.times(&second.v), ..second }
+    }
+
+    /// The matrix as a point, which is zero if its singular values have overflowed.
+    pub(crate) fn into_point(self) -> Point {
+        let (rows, cols) = (self.u.rows(), self.v.rows());
+        Point::from_svd(self.u, self.sigma, self.v).unwrap_or_else(|_| Point::zero(rows, cols))
     }
 
     /// An orthonormal basis of the columns of `x`, however much they differ in length.
@@ -65,8 +71,7 @@ pub(crate) fn product_svd(left: &Block, right: &Block) -> Point {
         return Point::from_factors(left, right).unwrap_or(Point::zero(left.rows(), right.rows()));
     };
     let Svd { u, sigma, v } = Svd::of(&combined(left, &r.transpose()));
-    Point::from_svd(u, sigma, combined(right, &inverse.times(&v)))
-        .unwrap_or_else(|_| Point::zero(left.rows(), right.rows()))
+    Svd { u, sigma, v: combined(right, &inverse.times(&v)) }.into_point()
 }
 
 /// A factor y with orthogonal columns of falling length and y·yᵀ = z·zᵀ, without those columns that
