@@ -162,8 +162,7 @@ impl Planted {
         let blank = Sensing::new((self.rows, self.cols), all, vec![0.0; measurements])?;
         let f =
             truth.with_factors(|x| blank.taken_of(x, |y| self.add_noise(&truth, y, &mut random)));
-        let truth = Some(Truth::new(truth, None));
-        Ok(Instance { minimum: self.minimum(rank), truth, ..f.into() })
+        Ok(Instance { minimum: self.minimum(rank), ..f.into() }.with_truth(truth))
     }
 
     /// Approximation of the whole noisy matrix, with weights uniform between `min_weight` and 1.
@@ -178,11 +177,7 @@ impl Planted {
         let mut target = truth.to_dense();
         (0..self.rows).for_each(|i| self.add_noise(&truth, target.row_mut(i), &mut random));
         let instance = wlra(Matrix::Dense(target), Some(Matrix::Dense(weights)))?;
-        Ok(Instance {
-            minimum: self.minimum(rank),
-            truth: Some(Truth::new(truth, None)),
-            ..instance
-        })
+        Ok(Instance { minimum: self.minimum(rank), ..instance }.with_truth(truth))
     }
 
     fn minimum(&self, bound: usize) -> Option<f64> {

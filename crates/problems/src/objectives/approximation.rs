@@ -1,9 +1,11 @@
 //! Low-rank approximation of a sparse matrix, whose other entries are zero.
 
 use lowrank_data::{Matrix, SparseMatrix};
-use lowrank_solver::{Block, Error, Evaluation, Factors, Hessian, LowRank, Objective, Operator};
+use lowrank_solver::{Error, Evaluation, Factors, Hessian, LowRank, Objective};
 
 use super::parts::{Named, Parts};
+use super::squares::half_corrected;
+use super::sum::Sum;
 
 /// f(X) = ½‖X − A‖² for a sparse A, without an m×n array.
 ///
@@ -37,12 +39,8 @@ impl Objective for Approximation {
         let on_pattern = self.target.pattern().sum(x, |range, entries| {
             entries.iter().zip(&self.target.values()[range]).map(|(x, a)| a * (a - 2.0 * x)).sum()
         });
-        let sum = x.norm_squared() + on_pattern;
-        let x = LowRank::from(x);
-        // Claim no better fit than the difference can show.
-        let resolution = f64::EPSILON * on_pattern.abs();
-        let value = if sum < resolution { resolution / 2.0 } else { sum / 2.0 };
-        Evaluation::new(value, || Difference { x, target: &self.target })
+        let (value, x) = (half_corrected(x, on_pattern), LowRank::from(x));
+        Evaluation::new(value, || Sum::of(Box::new(x)).plus(-1.0, self.target.operator()))
     }
 
     fn hessian(&self, _: Factors<'_>) -> Option<Hessian<'_>> {
@@ -51,26 +49,5 @@ impl Objective for Approximation {
 
     fn curvature(&self, direction: Factors<'_>) -> Option<f64> {
         Some(direction.norm_squared())
-    }
-}
-
-/// X − A.
-struct Difference<'a> {
-    x: LowRank,
-    target: &'a SparseMatrix,
-}
-
-impl Operator for Difference<'_> {
-    fn shape(&self) -> (usize, usize) {
-        self.target.pattern().shape()
-    }
-
-    fn apply(&self, v: &Block) -> Block {
-        self.x.apply(v).plus(-1.0, &self.target.operator().apply(v))
-    }
-
-    fn apply_transpose(&self, u: &Block) -> Block {
-        let sparse = self.target.operator().apply_transpose(u);
-        self.x.apply_transpose(u).plus(-1.0, &sparse)
     }
 }

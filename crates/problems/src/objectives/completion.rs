@@ -8,7 +8,7 @@ use lowrank_solver::{Error, Evaluation, Factors, Hessian, LeastSquares, Objectiv
 
 use super::Loss;
 use super::parts::{Named, Parts};
-use super::squares::{self, largest_weight};
+use super::squares::{self, largest_weight, line_means};
 
 /// f(X) = Σ wᵢⱼ·loss(Xᵢⱼ, Aᵢⱼ) over the observed entries alone, at a cost of O(entries · r).
 #[derive(Clone, Debug)]
@@ -63,13 +63,12 @@ impl Completion {
     /// wᵢⱼ·term(Xᵢⱼ, Aᵢⱼ) for each entry.
     fn weighted_at(&self, x: Factors<'_>, term: impl Fn(f64, f64) -> f64) -> Vec<f64> {
         let entries = self.observed.pattern().sample(x, |_, _| 0.0).0;
-        let weight = |e: usize| self.weights.as_ref().map_or(1.0, |weights| weights[e]);
-        entries
-            .iter()
-            .zip(self.observed.values())
-            .enumerate()
-            .map(|(e, (&x, &a))| weight(e) * term(x, a))
-            .collect()
+        let pairs = entries.iter().zip(self.observed.values()).enumerate();
+        pairs.map(|(entry, (&x, &a))| self.weight(entry) * term(x, a)).collect()
+    }
+
+    fn weight(&self, entry: usize) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[entry])
     }
 
     fn weights(&self, range: Range<usize>) -> Option<&[f64]> {
@@ -156,16 +155,11 @@ impl Objective for Completion {
 
     fn scaling(&self) -> Option<[&[f64]; 2]> {
         let [by_row, by_col] = self.scaling.get_or_init(|| {
-            let (rows, cols) = self.shape();
-            let mut sums = [vec![0.0; rows], vec![0.0; cols]];
-            for (e, (i, j)) in self.observed.pattern().positions().enumerate() {
-                let weight = self.weights.as_ref().map_or(1.0, |weights| weights[e]);
-                sums[0][i] += weight / cols as f64;
-                sums[1][j] += weight / rows as f64;
-            }
+            let rows = self.shape().0;
+            let means = line_means(self.observed.pattern(), 0.0, |entry| self.weight(entry));
             // A nearly empty row would otherwise be sent far away to fit its few entries.
-            let floor = 0.1 * sums[0].iter().sum::<f64>() / rows as f64 + f64::MIN_POSITIVE;
-            sums.map(|sums| sums.into_iter().map(|sum| sum + floor).collect())
+            let floor = 0.1 * means[0].iter().sum::<f64>() / rows as f64 + f64::MIN_POSITIVE;
+            means.map(|means| means.into_iter().map(|mean| mean + floor).collect())
         });
         Some([by_row, by_col])
     }

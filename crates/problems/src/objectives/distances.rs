@@ -1,9 +1,10 @@
 //! Points from some of their squared distances.
 
 use lowrank_data::SparseMatrix;
-use lowrank_solver::{Block, Error, Evaluation, Factors, Hessian, Objective, Operator, Sparse};
+use lowrank_solver::{Block, Error, Evaluation, Factors, Hessian, LowRank, Objective, Sparse};
 
 use super::graph::{diagonal_places, symmetric};
+use super::sum::Sum;
 
 /// f(X) = ½ Σ (Xᵢᵢ + Xⱼⱼ − 2Xᵢⱼ − dᵢⱼ)² + μ·1ᵀX1/n, over the pairs with a squared distance dᵢⱼ.
 ///
@@ -61,8 +62,10 @@ impl Objective for Distances {
         let (sum, sparse) = self.misfit(x, 1.0);
         let ones = Block::from_fn(self.diagonal.len(), 1, |_, _| 1.0);
         let total = ones.transpose_times(x.left()).dot(&ones.transpose_times(x.right()));
-        let constant = self.centring;
-        Evaluation::new(sum + constant * total, move || Gradient { sparse, ones, constant })
+        Evaluation::new(sum + self.centring * total, move || {
+            let all_ones = LowRank::new(ones.clone(), ones).expect("factors of equal width");
+            Sum::of(Box::new(sparse)).plus(self.centring, all_ones)
+        })
     }
 
     fn hessian(&self, _: Factors<'_>) -> Option<Hessian<'_>> {
@@ -71,32 +74,5 @@ impl Objective for Distances {
 
     fn curvature(&self, direction: Factors<'_>) -> Option<f64> {
         Some(2.0 * self.misfit(direction, 0.0).0)
-    }
-}
-
-/// A sparse matrix, plus a constant in every entry.
-struct Gradient<'a> {
-    sparse: Sparse<'a, Vec<f64>>,
-    ones: Block,
-    constant: f64,
-}
-
-impl Gradient<'_> {
-    fn with_constant(&self, product: Block, v: &Block) -> Block {
-        product.plus(self.constant, &self.ones.times(&self.ones.transpose_times(v)))
-    }
-}
-
-impl Operator for Gradient<'_> {
-    fn shape(&self) -> (usize, usize) {
-        self.sparse.shape()
-    }
-
-    fn apply(&self, v: &Block) -> Block {
-        self.with_constant(self.sparse.apply(v), v)
-    }
-
-    fn apply_transpose(&self, u: &Block) -> Block {
-        self.with_constant(self.sparse.apply_transpose(u), u)
     }
 }

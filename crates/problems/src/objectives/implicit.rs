@@ -1,11 +1,11 @@
 //! Weighted approximation of clicks, after Hu, Koren and Volinsky (2008).
 
 use lowrank_data::{Matrix, SparseMatrix};
-use lowrank_solver::{
-    Block, Buffer, Error, Evaluation, Factors, Hessian, LowRank, Objective, Operator, Sparse,
-};
+use lowrank_solver::{Buffer, Error, Evaluation, Factors, Hessian, LowRank, Objective};
 
 use super::parts::{Named, Parts};
+use super::squares::{half_corrected, line_means};
+use super::sum::Sum;
 
 /// f(X) = ½ Σ Wᵢⱼ(Xᵢⱼ − Pᵢⱼ)² over all cells, without an m×n array.
 ///
@@ -31,12 +31,7 @@ impl Implicit {
         Error::require(least >= 0.0, "a count", least, "0 or more")?;
         let counts = counts.filtered(|entry| counts.values()[entry] > 0.0);
         let extra: Vec<f64> = counts.values().iter().map(|&c| weight * Self::strength(c)).collect();
-        let (rows, cols) = counts.pattern().shape();
-        let mut means = [vec![1.0; rows], vec![1.0; cols]];
-        for ((i, j), extra) in counts.pattern().positions().zip(&extra) {
-            means[0][i] += extra / cols as f64;
-            means[1][j] += extra / rows as f64;
-        }
+        let means = line_means(counts.pattern(), 1.0, |entry| extra[entry]);
         Ok(Self { counts, extra, means })
     }
 
@@ -51,7 +46,8 @@ impl Implicit {
     }
 
     fn plus_sparse(&self, whole: LowRank, values: Buffer) -> Sum<'_> {
-        Sum(whole, self.counts.pattern().with_values(values).expect("a value for each click"))
+        let sparse = self.counts.pattern().with_values(values).expect("a value for each click");
+        Sum::of(Box::new(whole)).plus(1.0, sparse)
     }
 }
 
@@ -82,9 +78,7 @@ impl Objective for Implicit {
             };
             entries.iter_mut().zip(&self.extra[range]).map(correct).sum()
         });
-        // Claim no better fit than the difference can show.
-        let (sum, resolution) = (x.norm_squared() + corrections, f64::EPSILON * corrections.abs());
-        let (value, x) = (if sum < resolution { resolution } else { sum } / 2.0, LowRank::from(x));
+        let (value, x) = (half_corrected(x, corrections), LowRank::from(x));
         Evaluation::new(value, || self.plus_sparse(x, slopes))
     }
 
@@ -107,22 +101,5 @@ impl Objective for Implicit {
             });
             self.plus_sparse(direction.into(), values)
         }))
-    }
-}
-
-/// A matrix of low rank plus a sparse one.
-struct Sum<'a>(LowRank, Sparse<'a, Buffer>);
-
-impl Operator for Sum<'_> {
-    fn shape(&self) -> (usize, usize) {
-        self.0.shape()
-    }
-
-    fn apply(&self, v: &Block) -> Block {
-        self.0.apply(v).plus(1.0, &self.1.apply(v))
-    }
-
-    fn apply_transpose(&self, u: &Block) -> Block {
-        self.0.apply_transpose(u).plus(1.0, &self.1.apply_transpose(u))
     }
 }

@@ -11,6 +11,7 @@ mod parts;
 mod penalised;
 mod sensing;
 mod squares;
+mod sum;
 mod sylvester;
 mod weighted;
 

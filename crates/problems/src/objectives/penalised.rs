@@ -6,6 +6,8 @@ use lowrank_solver::{
     Block, Error, Evaluation, Factors, Hessian, LowRank, Objective, Operator, Point, SquaredErrors,
 };
 
+use super::sum::Sum;
+
 /// f(X) + λ·Σ (√(σᵢ² + τ²) − τ).
 ///
 /// Well above τ this is the nuclear norm, which shrinks every singular value by the same amount.
@@ -98,24 +100,25 @@ impl Penalty {
     fn evaluate<'f>(self, f: &'f dyn Objective, x: Factors<'_>) -> Evaluation<'f> {
         let fit = f.evaluate(x);
         let Ok(x) = Point::from_factors(x.left(), x.right()) else {
-            return Evaluation::new(f64::NAN, || Sum(fit.gradient(), None));
+            return Evaluation::new(f64::NAN, || Sum::of(fit.gradient()));
         };
         let penalty: f64 = x.sigma().iter().map(|&sigma| self.size(sigma)).sum();
         Evaluation::new(fit.value() + self.lambda * penalty, move || {
             let slopes: Vec<f64> = x.sigma().iter().map(|&sigma| self.slope(sigma)).collect();
-            Sum(fit.gradient(), LowRank::new(x.u().times_diagonal(&slopes), x.v().clone()).ok())
+            let own = LowRank::new(x.u().times_diagonal(&slopes), x.v().clone());
+            Sum::of(fit.gradient()).plus(1.0, own.expect("factors of equal width"))
         })
     }
 
     fn hessian<'f>(self, f: &'f dyn Objective, x: Factors<'_>) -> Option<Hessian<'f>> {
         let (fit, x) = (f.hessian(x)?, Point::from_factors(x.left(), x.right()).ok()?);
         Some(Hessian::new(move |direction| {
-            Sum(fit.apply(direction), self.change_of_gradient(&x, direction).ok())
+            Sum::of(fit.apply(direction)).plus(1.0, self.change_of_gradient(&x, direction))
         }))
     }
 
     /// The gradient is X·g(XᵀX), for g(σ²) = λ/√(σ² + τ²). This is its derivative along D.
-    fn change_of_gradient(self, x: &Point, direction: Factors<'_>) -> Result<LowRank, Error> {
+    fn change_of_gradient(self, x: &Point, direction: Factors<'_>) -> LowRank {
         let (u, sigma, v, k) = (x.u(), x.sigma(), x.v(), x.rank());
         let lengths: Vec<f64> = sigma.iter().map(|s| s.hypot(self.tau)).collect();
         // Every direction gets g(0), and those that touch X get the rest.
@@ -129,24 +132,7 @@ impl Penalty {
             divided * sigma[i] * (sigma[i] * c[(i, j)] + sigma[j] * c[(j, i)]) - rest[i] * c[(i, j)]
         });
         let left = dv.times_diagonal(&rest).plus(1.0, &u.times(&core)).beside(u);
-        Ok(LowRank::new(left, v.beside(&dtu.times_diagonal(&rest)))?.plus(at_zero, direction))
-    }
-}
-
-struct Sum<'a>(Box<dyn Operator + 'a>, Option<LowRank>);
-
-impl Operator for Sum<'_> {
-    fn shape(&self) -> (usize, usize) {
-        self.0.shape()
-    }
-
-    fn apply(&self, v: &Block) -> Block {
-        self.1.iter().fold(self.0.apply(v), |sum, term| sum.plus(1.0, &term.apply(v)))
-    }
-
-    fn apply_transpose(&self, u: &Block) -> Block {
-        self.1
-            .iter()
-            .fold(self.0.apply_transpose(u), |sum, term| sum.plus(1.0, &term.apply_transpose(u)))
+        let right = v.beside(&dtu.times_diagonal(&rest));
+        LowRank::new(left, right).expect("factors of equal width").plus(at_zero, direction)
     }
 }

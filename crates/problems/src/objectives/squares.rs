@@ -1,6 +1,6 @@
-//! The entrywise part of a least-squares objective, in SIMD chosen at run time.
+//! What the least-squares objectives share. The entrywise part is in SIMD chosen at run time.
 
-use lowrank_solver::Error;
+use lowrank_solver::{Error, Factors, Pattern};
 use pulp::{Arch, Simd, WithSimd};
 
 /// The largest of `weights`, which is a Lipschitz constant of the gradient.
@@ -9,6 +9,30 @@ pub(super) fn largest_weight(mut weights: impl Iterator<Item = f64>) -> Result<f
         let valid = weight >= 0.0 && weight.is_finite();
         Ok(largest.max(Error::require(valid, "a weight", weight, "finite and not negative")?))
     })
+}
+
+/// The mean weight in each row and in each column, where every cell weighs `base`, and each entry of
+/// the `pattern` its `extra` more.
+pub(super) fn line_means(
+    pattern: &Pattern,
+    base: f64,
+    extra: impl Fn(usize) -> f64,
+) -> [Vec<f64>; 2] {
+    let (rows, cols) = pattern.shape();
+    let mut means = [vec![base; rows], vec![base; cols]];
+    for (entry, (i, j)) in pattern.positions().enumerate() {
+        let extra = extra(entry);
+        means[0][i] += extra / cols as f64;
+        means[1][j] += extra / rows as f64;
+    }
+    means
+}
+
+/// ½(‖X‖² + `correction`), where the two may cancel. It claims no better fit than their difference
+/// can show.
+pub(super) fn half_corrected(x: Factors<'_>, correction: f64) -> f64 {
+    let (sum, resolution) = (x.norm_squared() + correction, f64::EPSILON * correction.abs());
+    if sum < resolution { resolution / 2.0 } else { sum / 2.0 }
 }
 
 /// Replaces each x by w·(x − a), and returns Σ w·(x − a)². No `targets` means a = 0, and no

@@ -29,6 +29,10 @@ fn method(name: &str, [alpha, beta, c, delta]: [f64; 4]) -> Box<dyn Method> {
     with_search(name, LineSearch::new(alpha, beta, c).unwrap(), delta)
 }
 
+fn default(name: &str) -> Box<dyn Method> {
+    with_search(name, LineSearch::default(), 0.1)
+}
+
 fn with_search(name: &str, search: LineSearch, delta: f64) -> Box<dyn Method> {
     let fresh_start = !name.ends_with(" keep");
     let (name, cone) = match name.split_once(' ') {

@@ -2,16 +2,12 @@
 
 use lowrank_problems::instances::{self, Apocalypse, Planted, Spectrum};
 use lowrank_problems::{Instance, Loss, Matrix, SparseMatrix, Start};
-use lowrank_solver::{Als, Block, Error, FirstStep, LineSearch, Method, Point, Solver, Stop};
+use lowrank_solver::{Als, Block, Error, FirstStep, LineSearch, Point, Solver, Stop};
 
-use crate::{solve, with_search};
+use crate::{default, solve, with_search};
 
 fn planted(size: usize, rank: usize, cond: f64) -> Planted {
     Planted::new((size, size), rank, Spectrum::Geometric(cond), 0.0).unwrap()
-}
-
-fn default(name: &str) -> Box<dyn Method> {
-    with_search(name, LineSearch::default(), 0.1)
 }
 
 fn error(instance: &Instance, x: &Point) -> f64 {

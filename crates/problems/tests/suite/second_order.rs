@@ -9,15 +9,11 @@ use lowrank_problems::{
 use lowrank_solver::faer::linalg::solvers::Solve;
 use lowrank_solver::faer::{Mat, MatRef, Side};
 use lowrank_solver::{
-    Block, Closures, Error, Evaluation, Factors, Hessian, Hrtr, Irls, LineSearch, LowRank, Meter,
-    Method, Objective, Pattern, Point, RfdrCg, RfdrGn, Solver, Stop, Varpro, check_hessian,
+    Block, Closures, Error, Evaluation, Factors, Hessian, Hrtr, Irls, LowRank, Meter, Method,
+    Objective, Pattern, Point, RfdrCg, RfdrGn, Solver, Stop, Varpro, check_hessian,
 };
 
-use crate::{solve, with_search};
-
-fn default(name: &str) -> Box<dyn Method> {
-    with_search(name, LineSearch::default(), 0.1)
-}
+use crate::{default, solve};
 
 fn one_step(f: &dyn Objective, rank: usize, x: &Point, mut method: impl Method) -> Block {
     let meter = Meter::new(f, rank).unwrap();
