@@ -95,7 +95,8 @@ impl ImplicitAls {
     /// come first.
     ///
     /// # Errors
-    /// If `start` has another shape than the clicks, or not from 1 to [`Self::HIGHEST_RANK`] columns.
+    /// Unless `start` is finite, with the shape of the clicks and from 1 to [`Self::HIGHEST_RANK`]
+    /// columns.
     pub fn sweep(
         &self,
         start: Factors<'_>,
@@ -118,7 +119,8 @@ impl ImplicitAls {
     /// on that row's clicks alone.
     ///
     /// # Errors
-    /// If `right` has not a row for each column, or not from 1 to [`Self::HIGHEST_RANK`] columns.
+    /// Unless `right` is finite, with a row for each column and from 1 to [`Self::HIGHEST_RANK`]
+    /// columns.
     pub fn fit_rows(&self, right: &Block, weights: ImplicitWeights) -> Result<LowRank, Error> {
         let zero = Block::zeros(self.sides[0].0.shape().0, right.cols());
         let [mut left, mut right] = self.singles(Factors::of(&zero, right))?;
@@ -131,6 +133,9 @@ impl ImplicitAls {
         let rank = x.left().cols();
         let is_valid = (1..=Self::HIGHEST_RANK).contains(&rank);
         Error::require(is_valid, "rank", rank as f64, "from 1 to 512")?;
+        if (x.left().largest() + x.right().largest()).is_nan() {
+            return Err(Error::NotFinite("a factor"));
+        }
         let (ones, width) = (vec![1.0; rank], clicks::width_for(rank));
         Ok([x.left(), x.right()].map(|factor| Single::padded(factor, &ones, width)))
     }

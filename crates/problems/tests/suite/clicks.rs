@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use lowrank_problems::{Implicit, Instance, Random, SparseMatrix, Weighted, instances};
 use lowrank_solver::{
-    Als, Block, Factors, ImplicitAls, ImplicitWeights, Method, Objective, P2gd, P2gdr, Rcg, Rfdr,
-    RfdrGn, Solver, Stop,
+    Als, Block, Error, Factors, ImplicitAls, ImplicitWeights, Method, Objective, P2gd, P2gdr, Rcg,
+    Rfdr, RfdrGn, Solver, Stop,
 };
 
 const ALPHA: f64 = 7.0;
@@ -110,5 +110,20 @@ fn the_sweeps_reach_a_stationary_point_and_know_what_they_gained() {
         assert!((gains.iter().sum::<f64>() / (before[0] - after[0]) - 1.0).abs() < 1e-4, "{rank}");
         let rows = als.fit_rows(&right, weights).unwrap();
         assert!(by_definition(&counts, rows.factors(), 6.0, nu)[1] < 1e-5 * before[1], "{rank}");
+    }
+}
+
+#[test]
+fn the_sweeps_refuse_a_factor_that_is_not_finite() {
+    let counts = instances::clicks((15, 9), 70, 2, 5).unwrap();
+    let als = ImplicitAls::new(counts.operator()).unwrap();
+    let weights = ImplicitWeights::new(ALPHA, 6.0, 0.0).unwrap();
+    let [left, mut right] = [15, 9].map(|rows| Random::new(1).gaussian_block(rows, 2));
+    right[(4, 1)] = f64::NAN;
+
+    let swept =
+        als.sweep(Factors::new(&left, &right).unwrap(), weights, |_| ControlFlow::Break(()));
+    for outcome in [swept, als.fit_rows(&right, weights)] {
+        assert_eq!(outcome.err(), Some(Error::NotFinite("a factor")));
     }
 }
