@@ -10,16 +10,16 @@ use super::columns;
 use super::origin::Origin;
 use super::problem::{Problem, under};
 use super::setting::Setting;
-use crate::registry::{Files, MethodChoice, Note, Registry};
+use crate::registry::{Files, MethodChoice, Registry};
 use crate::spec::columns::{Layout, WALL_SECONDS, certificate_columns, counts, result_columns};
 use crate::spec::limits::{MOST_PICTURED_CELLS, MOST_PICTURED_RUNS, within_limit};
 use crate::spec::table::Kind;
 use crate::spec::{Experiment, Facts, Hashes, StopSpec};
 use crate::support::error::Result;
+use crate::support::process;
 use crate::support::provenance::{self, digest};
 use crate::support::rows::{Cell, Fields, distinct};
-use crate::support::yaml::{Document, Invalid};
-use crate::support::{console, process};
+use crate::support::yaml::{Document, Invalid, refuse};
 
 pub(crate) struct Plan {
     pub document: Document,
@@ -80,7 +80,7 @@ impl Plan {
         let origins =
             (0..starts).map(origin).collect::<Result<Vec<_>, _>>().map_err(at("start"))?;
         let programs = named_files(&methods, &document, &files).map_err(at("methods"))?;
-        announce(&files);
+        files.announce();
         let settings = Setting::all(&problems, &experiment.rank, &origins).map_err(blame)?;
         let plan =
             Self { document, experiment, resolved, problems, settings, methods, layout, programs };
@@ -99,7 +99,7 @@ impl Plan {
             let loaded = self.run(id).setting.load(&files, &mut starts);
             loaded.map_err(|invalid| self.document.blame(invalid))?;
         }
-        announce(&files);
+        files.announce();
         Ok(())
     }
 
@@ -309,35 +309,23 @@ fn check_runs(plan: &Plan) -> Result<(), Invalid> {
     if let Some(problem) = unsuited.filter(|_| plan.methods.iter().any(|m| m.bayes().is_some())) {
         let need =
             "it predicts observed entries, so it needs a `completion` whose loss is not logistic";
-        return Err(Invalid::new(format!(
-            "`bayes` does not suit this `{}`: {need}",
-            problem.name()
-        ))
-        .at("methods"));
+        return refuse(
+            "methods",
+            format!("`bayes` does not suit this `{}`: {need}", problem.name()),
+        );
     }
     if plan.experiment.shows_matrices() && !plan.can_be_pictured() {
         let limits = format!(
             "`from: matrices` can show one problem of at most {MOST_PICTURED_CELLS} cells, and {MOST_PICTURED_RUNS} runs"
         );
-        return Err(Invalid::new(limits).at("figures"));
+        return refuse("figures", limits);
     }
-    let Some(index) = plan.experiment.tables.iter().position(|table| table.kind == Kind::Cost)
-    else {
-        return Ok(());
-    };
-    let fault = Invalid::new("a cost table is about one step; set `stop: {iterations: 1}`");
-    (plan.experiment.stop == StopSpec::after(Some(1)))
-        .then_some(())
-        .ok_or(fault.at_index(index).at("tables"))
-}
-
-/// Says how the files were understood.
-fn announce(files: &Files) {
-    for note in files.take_notes() {
-        match note {
-            Note::Plain(text) => console::note(text),
-            Note::Warning(text) => console::warn(text),
+    match plan.experiment.tables.iter().position(|table| table.kind == Kind::Cost) {
+        Some(index) if plan.experiment.stop != StopSpec::after(1) => {
+            let fault = Invalid::new("a cost table is about one step; set `stop: {iterations: 1}`");
+            Err(fault.at_index(index).at("tables"))
         }
+        _ => Ok(()),
     }
 }
 

@@ -1,6 +1,7 @@
 //! The method `bayes`: the automatic fit of `lowrank solve`.
 
 use lowrank_fit::{Options, Units};
+use lowrank_solver::Error;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -17,14 +18,7 @@ pub(super) struct Bayes {
 
 impl Bayes {
     pub(super) fn options(self) -> Result<Options, Invalid> {
-        let check = |x| {
-            lowrank_solver::Error::require(
-                0.0 < x && x < 1.0,
-                "tolerance",
-                x,
-                "above 0 and below 1",
-            )
-        };
+        let check = |x| Error::require(0.0 < x && x < 1.0, "tolerance", x, "above 0 and below 1");
         let mut options = Options::default();
         (options.units, options.tolerance) = (self.units, self.tolerance.map(check).transpose()?);
         Ok(options)

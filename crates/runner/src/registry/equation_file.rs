@@ -93,19 +93,12 @@ impl Reader<'_> {
                 name.as_ref().map(|name| self.sparse(name).map_err(|e| e.at(key))).transpose()
             };
             let (a, b) = (read("a", a)?, read("b", b)?);
-            let a = match scale {
-                Some(scale) => Some(
-                    scaled(a.as_ref(), *scale, rows).map_err(|e| Invalid::new(e).at("scale"))?,
-                ),
-                None => a,
-            };
-            Ok::<_, Invalid>([a, b])
+            let Some(scale) = *scale else { return Ok([a, b]) };
+            let a = scaled(a.as_ref(), scale, rows).map_err(|e| Invalid::new(e).at("scale"))?;
+            Ok::<_, Invalid>([Some(a), b])
         };
-        entries
-            .iter()
-            .enumerate()
-            .map(|(k, entry)| term(entry).map_err(|e| e.at_index(k)))
-            .collect()
+        let numbered = entries.iter().enumerate();
+        numbered.map(|(k, entry)| term(entry).map_err(|e| e.at_index(k))).collect()
     }
 
     fn sparse(&mut self, name: &str) -> Result<SparseMatrix, Invalid> {

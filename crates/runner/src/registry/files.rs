@@ -8,7 +8,7 @@ use lowrank_problems::Matrix;
 
 use crate::spec::Hashes;
 use crate::support::yaml::Invalid;
-use crate::support::{builtin, process, provenance};
+use crate::support::{builtin, console, process, provenance};
 
 /// The files beside an experiment file. Read a problem's data through this, so that its stored runs
 /// are run again when the data change.
@@ -23,7 +23,7 @@ pub struct Files {
 
 /// What a reader said of a file, with the file's path in front.
 #[derive(PartialEq)]
-pub(crate) enum Note {
+enum Note {
     Plain(String),
     Warning(String),
 }
@@ -92,9 +92,14 @@ impl Files {
         Ok(data)
     }
 
-    /// How the files that were read since the last call were understood, each once.
-    pub(crate) fn take_notes(&self) -> Vec<Note> {
-        self.notes.take()
+    /// Says how the files that were read since the last call were understood, each once.
+    pub(crate) fn announce(&self) {
+        for note in self.notes.take() {
+            match note {
+                Note::Plain(text) => console::note(text),
+                Note::Warning(text) => console::warn(text),
+            }
+        }
     }
 
     pub(crate) fn take_used(&self) -> Hashes {
@@ -106,14 +111,11 @@ impl Files {
             return Ok(hash.clone());
         }
         let path = self.folder.join(name);
+        let unreadable = |error| format!("cannot be read: {error}");
         let hash = match builtin::data(&path) {
             Some(bytes) => Ok(blake3::hash(bytes).to_string()),
-            None if path.is_dir() => {
-                hash_parts(&path).map_err(|error| format!("cannot be read: {error}"))
-            }
-            None if path.is_file() => {
-                provenance::hash_file(&path).map_err(|error| format!("cannot be read: {error}"))
-            }
+            None if path.is_dir() => hash_parts(&path).map_err(unreadable),
+            None if path.is_file() => provenance::hash_file(&path).map_err(unreadable),
             // A pipe could not be read again, to resume or to verify.
             None if path.exists() => Err("this is not a plain file; name one".into()),
             None => Err(match self.similar(&path) {

@@ -5,7 +5,7 @@ use lowrank_solver::{
     Rcg, Rfd, Rfdr, RfdrCg, RfdrGn, Varpro,
 };
 use schemars::{JsonSchema, json_schema};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::entries::{Nothing, Registry};
 use crate::support::yaml::Invalid;
@@ -153,11 +153,7 @@ impl<'de> Deserialize<'de> for Alpha {
             "exact" => Ok(Self::Exact),
             "bb" => Ok(Self::Bb),
             text => text.parse().map(Self::Fixed).map_err(|_| {
-                serde::de::Error::custom(Invalid::unknown(
-                    "step",
-                    text,
-                    &["exact", "bb", "a number"],
-                ))
+                de::Error::custom(Invalid::unknown("step", text, &["exact", "bb", "a number"]))
             }),
         }
     }

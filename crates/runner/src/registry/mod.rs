@@ -20,7 +20,6 @@ pub(crate) use entries::{Maker, MethodChoice, ProblemChoice};
 pub(crate) use equation_file::{EquationFile, Posed};
 pub use family::Family;
 pub use files::Files;
-pub(crate) use files::Note;
 pub(crate) use program::Program;
 
 impl Registry {

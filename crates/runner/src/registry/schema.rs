@@ -34,14 +34,14 @@ fn any_entry<B: ?Sized>(catalogue: &Catalogue<B>) -> Value {
             *field = one_or_list(field.take());
         }
         parameters["properties"][key] = true.into();
-if !entry.declares(TOGETHER) {
-let about = "Parameters whose lists are swept as one, value by value";
-parameters["properties"][TOGETHER] = one_or_list(json!({"type": "string", "description": about}));
-}
-if catalogue.takes_rank(entry) {
-let about = "The rank bound for this problem, in place of the experiment's";
-parameters["properties"][RANK] = one_or_list(json!({"type": "integer", "description": about}));
-}
+        if !entry.declares(TOGETHER) {
+            let about = "Parameters whose lists are swept as one, value by value";
+            parameters["properties"][TOGETHER] = one_or_list(json!({"type": "string", "description": about}));
+        }
+        if catalogue.takes_rank(entry) {
+            let about = "The rank bound for this problem, in place of the experiment's";
+            parameters["properties"][RANK] = one_or_list(json!({"type": "integer", "description": about}));
+        }
         json!({"if": {"required": [key], "properties": {key: {"const": entry.name}}}, "then": parameters})
     });
     let with_parameters = json!({

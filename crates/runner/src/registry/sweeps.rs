@@ -4,7 +4,7 @@ use serde_yaml::{Mapping, Value};
 
 use crate::spec::limits::within_limit;
 use crate::support::rows::Cell;
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse};
 
 /// The key of an entry that names the lists which are swept as one.
 pub(super) const TOGETHER: &str = "together";
@@ -21,7 +21,6 @@ pub(super) fn combinations(
     }
     let (mut combinations, mut joined) = (vec![Mapping::new()], false);
     for (key, own) in parameters.keys().zip(&names) {
-        let here = |invalid: Invalid| invalid.at(own);
         let axis: Vec<&Value> = match together.contains(own) {
             true if std::mem::replace(&mut joined, true) => continue,
             true => parameters.keys().filter(|key| together.contains(&name(key))).collect(),
@@ -29,15 +28,15 @@ pub(super) fn combinations(
         };
         let length = listed(&parameters[key]).len();
         if length == 0 {
-            return Err(here(Invalid::new("the list is empty; give at least one value")));
+            return refuse(own, "the list is empty; give at least one value");
         }
         if let Some(other) = axis.iter().find(|other| listed(&parameters[**other]).len() != length)
         {
             let message =
                 format!("this moves together with `{own}`, so give it {length} values too");
-            return Err(Invalid::new(message).at(&name(other)));
+            return refuse(&name(other), message);
         }
-        within_limit(&[combinations.len(), length]).map_err(here)?;
+        within_limit(&[combinations.len(), length]).map_err(|e| e.at(own))?;
         let extend = |so_far: &Mapping, place: usize| {
             let values =
                 axis.iter().map(|&key| (key.clone(), listed(&parameters[key])[place].clone()));

@@ -12,7 +12,7 @@ use super::measures::Measures;
 use super::sheet::Sheet;
 use super::{conditions, runs_table};
 use crate::spec::Experiment;
-use crate::spec::columns::has_failed;
+use crate::spec::columns::{OUTCOME, has_failed};
 use crate::store::Manifest;
 use crate::support::console::counted;
 use crate::support::rows::Row;
@@ -85,7 +85,7 @@ impl Page {
             notes: partial.into_iter().chain(runs_table::cautions(measures)).collect(),
             claims: experiment.claims.iter().map(|claim| Claim::judge(claim, stored)).collect(),
             failed_runs: (!failed.is_empty()).then(|| sheet(&failed, &["stop", "error"])),
-            all_runs: Some(sheet(&rows, &runs_table::OUTCOME)),
+            all_runs: Some(sheet(&rows, &OUTCOME)),
             command: stored.manifest.command.clone(),
             provenance: provenance(&stored.manifest),
             ..Self::default()

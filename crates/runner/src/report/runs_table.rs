@@ -6,15 +6,13 @@ use super::conditions;
 use super::labels::Names;
 use super::measures::Measures;
 use super::sheet::Sheet;
+use crate::spec::columns::OUTCOME;
 use crate::store::Stored;
 use crate::support::console::counted;
 use crate::support::rows::{Row, Table, distinct};
 
 /// The terminal shows this many runs, and this many verdicts.
 const MOST_SHOWN: usize = 18;
-/// The columns that say how a run ended.
-pub(super) const OUTCOME: [&str; 7] =
-    ["stop", "iterations", "f", "stationarity", "rank", "apocalypse", "seconds"];
 
 /// With no `columns`, those that identify a run and say how it ended.
 pub(super) fn build(

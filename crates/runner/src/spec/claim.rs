@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::filter::{Bounds, Filter};
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse};
 
 /// An entry of `claims:`.
 #[derive(Deserialize, JsonSchema)]
@@ -23,13 +23,11 @@ pub(crate) struct ClaimSpec {
 impl ClaimSpec {
     pub(super) fn check(&self, columns: &[String]) -> Result<(), Invalid> {
         if self.every.is_empty() {
-            return Err(Invalid::new("this could not fail; name a column").at("every"));
+            return refuse("every", "this could not fail; name a column");
         }
         if self.share.as_ref().is_some_and(|share| share.contain(0.0) && share.contain(1.0)) {
-            return Err(Invalid::new(
-                "this could not fail; give `at_least` or `at_most`, between 0 and 1",
-            )
-            .at("share"));
+            let remedy = "give `at_least` or `at_most`, between 0 and 1";
+            return refuse("share", format!("this could not fail; {remedy}"));
         }
         self.filter.check("where", columns).and_then(|()| self.every.check("every", columns))
     }

@@ -19,6 +19,9 @@ pub(crate) const FAILURES: [&str; 2] = ["failed", "panicked"];
 /// The columns of `runs.csv` that hold words, whatever the experiment.
 pub(crate) const WORDS: [&str; 7] =
     ["method", "problem", "start", "stop", "error", "domain", "certificate"];
+/// The columns that say how a run ended.
+pub(crate) const OUTCOME: [&str; 7] =
+    ["stop", "iterations", "f", "stationarity", "rank", "apocalypse", "seconds"];
 /// The problem whose solutions are rounded to cuts.
 pub(crate) const MAX_CUT: &str = "max-cut";
 /// The problems that have a semidefinite domain of their own.
@@ -46,7 +49,6 @@ pub(crate) fn has_failed(run: &Row) -> bool {
 
 /// The result columns of `runs.csv` for this kind of problem.
 pub(crate) fn result_columns(problem: &str) -> Vec<String> {
-    let leading = ["stop", "iterations", "f", "stationarity", "rank", "apocalypse", "seconds"];
     let trailing = [
         "sigma_min",
         "f_min",
@@ -61,7 +63,7 @@ pub(crate) fn result_columns(problem: &str) -> Vec<String> {
     ];
     let paper = cost::OPERATIONS.iter().filter(|_| problem == cost::PROBLEM);
     let residual = EQUATIONS.contains(&problem).then_some("relative_residual");
-    let own = leading.into_iter().chain(counts()).chain(trailing).chain(residual).map(String::from);
+    let own = OUTCOME.into_iter().chain(counts()).chain(trailing).chain(residual).map(String::from);
     own.chain(paper.map(cost::Operation::paper_column)).collect()
 }
 

@@ -18,7 +18,7 @@ use super::preconditioner::PreconditionerSpec;
 use super::stop::StopSpec;
 use super::table::TableSpec;
 use crate::support::error::Result;
-use crate::support::yaml::{self, Document, Invalid};
+use crate::support::yaml::{self, Document, Invalid, refuse};
 
 /// An experiment of lowrank: methods to run on a problem, and what to show of the results.
 #[derive(Deserialize, JsonSchema)]
@@ -59,7 +59,7 @@ pub(crate) struct Experiment {
     #[schemars(with = "Vec<serde_json::Value>")]
     pub methods: Vec<Value>,
     /// The first condition met ends a run
-    #[serde(default)]
+    #[serde(default = "usual_stop")]
     pub stop: StopSpec,
     /// Whether to keep the iterates between the first and the last
     #[serde(default = "yes")]
@@ -98,6 +98,10 @@ impl From<DomainName> for Domain {
     }
 }
 
+fn usual_stop() -> StopSpec {
+    StopSpec::after(1000)
+}
+
 fn yes() -> bool {
     true
 }
@@ -127,15 +131,11 @@ impl Experiment {
         let labels = captioned
             .map(|figure| &figure.labels)
             .chain(self.tables.iter().map(|table| &table.labels));
-        labels.flat_map(|labels| labels.values()).flat_map(|label| formulas(label)).filter_map(
-            |formula| {
-                let cause = check_formula(formula).err()?;
-                Some(format!(
-                    "{}: LaTeX gets the formula `{formula}` as text, since {cause}",
-                    self.name
-                ))
-            },
-        )
+        let all = labels.flat_map(|labels| labels.values()).flat_map(|label| formulas(label));
+        all.filter_map(|formula| {
+            let (name, cause) = (&self.name, check_formula(formula).err()?);
+            Some(format!("{name}: LaTeX gets the formula `{formula}` as text, since {cause}"))
+        })
     }
 
     /// Refuses tables, figures and claims that results with these `columns` cannot give.
@@ -156,7 +156,7 @@ impl Experiment {
             }
             check_name(&experiment.name).map_err(|e| e.at("name"))?;
             if ["index.html", "readme.md"].contains(&experiment.name.to_lowercase().as_str()) {
-                return Err(Invalid::new("the report has this name; choose another").at("name"));
+                return refuse("name", "the report has this name; choose another");
             }
             Ok(experiment)
         });

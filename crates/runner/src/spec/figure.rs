@@ -6,9 +6,9 @@ use serde::Deserialize;
 use super::columns::{GAP, SOLVED, WORDS, counts, stored_trace_columns};
 use super::filter::Filter;
 use super::look::{Labels, Notes, StyleSpec, parse_length};
-use super::names::check_column;
+use super::names::{check_column, check_columns};
 use super::solved::Solved;
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse, refuse_given};
 
 #[derive(Clone, Default, Deserialize, JsonSchema)]
 pub(crate) struct FigureSpec {
@@ -148,7 +148,6 @@ impl FigureSpec {
 
     /// Refuses keys that do not go with the kind of figure.
     fn check_kind(&self) -> Result<(), Invalid> {
-        let refuse = |key, message| Err(Invalid::new(message).at(key));
         let [low, high] = self.band();
         if !((0.0..=0.5).contains(&low) && (0.5..=1.0).contains(&high)) {
             return refuse(
@@ -190,9 +189,7 @@ impl FigureSpec {
             ("mark", self.mark.is_some()),
             ("colour", self.colour.is_some()),
         ];
-        if let Some((key, _)) = for_curves.into_iter().find(|(_, given)| *given) {
-            return refuse(key, "a share of solved runs has no use for this; remove it");
-        }
+        refuse_given(&for_curves, "a share of solved runs has no use for this; remove it")?;
         let costs: Vec<_> = ["iteration", "seconds"].into_iter().chain(counts()).collect();
         if !costs.contains(&self.x.as_str()) {
             return Err(Invalid::unknown("cost", &self.x, &costs).at("x"));
@@ -229,28 +226,19 @@ impl FigureSpec {
 
         on_axis(&self.x).map_err(|e| e.at("x"))?;
         self.y.iter().try_for_each(on_axis).map_err(|e| e.at("y"))?;
-        for (key, names) in [("group", &self.group), ("split", &self.split)] {
-            names
-                .iter()
-                .flatten()
-                .try_for_each(|name| check_column(name, runs))
-                .map_err(|e| e.at(key))?;
-        }
+        check_columns("group", self.group.iter().flatten(), runs)?;
+        check_columns("split", self.split.iter().flatten(), runs)?;
         for (key, range, scale) in
             [("x_range", self.x_range, self.x_scale), ("y_range", self.y_range, self.y_scale)]
         {
             let floor = if scale == Some(Scale::Log) { 0.0 } else { f64::NEG_INFINITY };
             if range.is_some_and(|[low, high]| !(floor < low && low < high && high.is_finite())) {
-                return Err(
-                    Invalid::new("write [low, high], with both positive on a log axis").at(key)
-                );
+                return refuse(key, "write [low, high], with both positive on a log axis");
             }
         }
         if let Some(colour) = &self.colour {
             if self.from != Source::Runs || self.y.len() != 1 {
-                return Err(
-                    Invalid::new("a heat map needs `from: runs` and a single `y`").at("colour")
-                );
+                return refuse("colour", "a heat map needs `from: runs` and a single `y`");
             }
             on_axis(colour).map_err(|e| e.at("colour"))?;
         }

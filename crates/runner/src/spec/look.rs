@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::filter::Filter;
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse};
 
 /// The user's own words for columns, methods and whole legend entries.
 pub(crate) type Labels = BTreeMap<String, String>;
@@ -95,7 +95,7 @@ impl StyleSpec {
                 COLOURS.iter().map(|(name, _)| *name).chain(["'#rrggbb'"]).collect();
             return Err(Invalid::unknown("colour", text, &known).at("colour"));
         } else if self.width.is_some_and(|width| !(0.1..=20.0).contains(&width)) {
-            return Err(Invalid::new("give a width from 0.1 to 20").at("width"));
+            return refuse("width", "give a width from 0.1 to 20");
         } else if self.colour.is_none()
             && self.dash.is_none()
             && self.width.is_none()

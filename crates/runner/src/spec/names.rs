@@ -18,3 +18,12 @@ pub(crate) fn check_column(name: &str, known: &[String]) -> Result<(), Invalid> 
     let is_known = known.iter().any(|column| column == name);
     is_known.then_some(()).ok_or_else(|| Invalid::unknown("column", name, known))
 }
+
+/// `key` is where the `names` stand.
+pub(super) fn check_columns<'a>(
+    key: &str,
+    mut names: impl Iterator<Item = &'a String>,
+    known: &[String],
+) -> Result<(), Invalid> {
+    names.try_for_each(|name| check_column(name, known)).map_err(|e| e.at(key))
+}

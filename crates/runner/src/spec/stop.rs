@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::support::yaml::Invalid;
 
-#[derive(Clone, Debug, Deserialize, JsonSchema, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema, PartialEq, Serialize)]
 pub(crate) struct StopSpec {
     /// The most iterations
     pub iterations: Option<u64>,
@@ -30,31 +30,15 @@ pub(crate) struct StopSpec {
     pub time: Option<String>,
 }
 
-impl Default for StopSpec {
-    fn default() -> Self {
-        Self::after(Some(1000))
-    }
-}
-
 impl StopSpec {
     /// With no other condition.
-    pub(crate) fn after(iterations: Option<u64>) -> Self {
-        Self {
-            iterations,
-            passes: None,
-            stationarity: None,
-            relative_stationarity: None,
-            f: None,
-            relative_gap: None,
-            recovery_error: None,
-            relative_residual: None,
-            time: None,
-        }
+    pub(crate) fn after(iterations: u64) -> Self {
+        Self { iterations: Some(iterations), ..Self::default() }
     }
 
     pub(crate) fn check(&self) -> Result<(), Invalid> {
         let require = lowrank_solver::Error::require;
-        if *self == Self::after(None) {
+        if *self == Self::default() {
             return Err(Invalid::new("no condition is given; add one such as `iterations: 500`"));
         }
         for (key, tolerance) in [

@@ -7,9 +7,9 @@ use super::columns::WORDS;
 use super::cost;
 use super::filter::Filter;
 use super::look::Labels;
-use super::names::check_column;
+use super::names::check_columns;
 use super::solved::Solved;
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse, refuse_given};
 
 #[derive(Deserialize, JsonSchema)]
 pub(crate) struct TableSpec {
@@ -48,7 +48,6 @@ pub(crate) enum Kind {
 
 impl TableSpec {
     pub(super) fn check(&self, columns: &[String]) -> Result<(), Invalid> {
-        let refuse = |key, message: &str| Err(Invalid::new(message).at(key));
         if ["runs", "readme"].contains(&self.name.to_lowercase().as_str()) {
             return refuse(
                 "name",
@@ -56,7 +55,7 @@ impl TableSpec {
             );
         }
         if self.kind == Kind::Cost && !columns.contains(&cost::OPERATIONS[0].paper_column()) {
-            return refuse("kind", &format!("a cost table needs the problem `{}`", cost::PROBLEM));
+            return refuse("kind", format!("a cost table needs the problem `{}`", cost::PROBLEM));
         }
         if self.kind == Kind::Cost && !self.columns.is_empty() {
             return refuse("columns", "a cost table has its own columns; remove these");
@@ -66,21 +65,16 @@ impl TableSpec {
             ("solved", self.solved.is_some()),
             ("range", self.range.is_some()),
         ];
-        if let Some((key, _)) =
-            of_summaries.iter().find(|(_, given)| *given && self.kind != Kind::Summary)
-        {
-            return refuse(key, "only a summary has this; add `kind: summary`");
+        if self.kind != Kind::Summary {
+            refuse_given(&of_summaries, "only a summary has this; add `kind: summary`")?;
         }
         self.solved.iter().try_for_each(Solved::check).map_err(|e| e.at("solved"))?;
         let word = self.columns.iter().find(|column| WORDS.contains(&column.as_str()));
         if let (Kind::Summary, Some(word)) = (self.kind, word) {
-            return refuse("columns", &format!("`{word}` has no median; put it in `group`"));
+            return refuse("columns", format!("`{word}` has no median; put it in `group`"));
         }
-        for (key, names) in
-            [("columns", &self.columns[..]), ("group", self.group.as_deref().unwrap_or_default())]
-        {
-            names.iter().try_for_each(|name| check_column(name, columns)).map_err(|e| e.at(key))?;
-        }
+        check_columns("columns", self.columns.iter(), columns)?;
+        check_columns("group", self.group.iter().flatten(), columns)?;
         self.filter.check("where", columns)
     }
 }

@@ -11,7 +11,7 @@ use super::hidden::{Hidden, planted_parameters};
 use super::penalty::penalised;
 use crate::registry::{Family, Files};
 use crate::spec::limits::MOST_PICTURED_CELLS;
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse, refuse_given};
 
 planted_parameters!(Completion {
     /// The file of the observed entries
@@ -51,9 +51,7 @@ fn generated(p: &Completion, loss: Loss) -> Result<Family, Invalid> {
         ("weights", p.weights.is_some()),
         ("baseline", p.baseline.is_some()),
     ];
-    if let Some((key, _)) = of_files.into_iter().find(|(_, given)| *given) {
-        return Err(Invalid::new("this needs a `data` file").at(key));
-    }
+    refuse_given(&of_files, "this needs a `data` file")?;
     let sampling = p.pattern.unwrap_or_default();
     let hidden = p.hidden("give a file as `data`, or `rows` and `cols` to generate one")?;
     let cells = hidden.shape.0 as f64 * hidden.shape.1 as f64;
@@ -70,19 +68,17 @@ fn generated(p: &Completion, loss: Loss) -> Result<Family, Invalid> {
                 ));
             }
         };
-        let message = format!("this asks for {count} entries; there must be from 1 to {cells}");
-        (1.0..=cells)
-            .contains(&count)
-            .then_some(count as usize)
-            .ok_or(Invalid::new(message).at(key))
+        if !(1.0..=cells).contains(&count) {
+            return refuse(
+                key,
+                format!("this asks for {count} entries; there must be from 1 to {cells}"),
+            );
+        }
+        Ok(count as usize)
     };
     let generate = move |rank, seed| {
-        Ok(hidden.planted(rank)?.with_sampling(sampling).completion(
-            count(rank)?,
-            loss,
-            rank,
-            seed,
-        )?)
+        let planted = hidden.planted(rank)?.with_sampling(sampling);
+        Ok(planted.completion(count(rank)?, loss, rank, seed)?)
     };
     Ok(Family::generated(hidden.shape, generate).check(move |rank| Ok(3.5 * count(rank)? as f64)))
 }
@@ -108,14 +104,11 @@ fn given(p: &Completion, path: &str, files: &Files, loss: Loss) -> Result<Family
         }
     };
     let f = f.with_loss(loss).map_err(blame("data"))?;
-    let unseen = truth
-        .clone()
-        .map(|truth| Truth::unseen(truth, f.observed()))
-        .transpose()
-        .map_err(blame("truth"))?;
+    let unseen = truth.clone().map(|truth| Truth::unseen(truth, f.observed()));
+    let unseen = unseen.transpose().map_err(blame("truth"))?;
     let baseline_error = match (p.baseline, truth.clone()) {
         (Some(baseline), Some(truth)) => Some(baseline.error(f.observed(), &truth.into_sparse()?)),
-        (Some(_), None) => return Err(Invalid::new("this needs a `truth` file").at("baseline")),
+        (Some(_), None) => return refuse("baseline", "this needs a `truth` file"),
         (None, _) => None,
     };
     let (rows, cols) = f.observed().pattern().shape();

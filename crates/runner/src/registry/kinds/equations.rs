@@ -111,22 +111,16 @@ fn lyapunov(p: Lyapunov, files: &Files) -> Result<Family, Invalid> {
             return TwoTerms::lyapunov(a, factor)?.family(p.form);
         }
         let (a, e) = (Some(a), Some(sparse(files, "e", &p.e)?));
-        return p
-            .form
-            .family(Posed::new(vec![[a.clone(), e.clone()], [e, a]], [factor.clone(), factor])?);
+        let terms = vec![[a.clone(), e.clone()], [e, a]];
+        return p.form.family(Posed::new(terms, [factor.clone(), factor])?);
     }
     let (Some(rows), None) = (p.rows, p.factor.or(p.e)) else {
         return Err(Invalid::new(
             "give the files `a` and `factor`, or `rows` to generate an equation",
         ));
     };
-    generated(
-        (rows, rows),
-        p.rhs_rank,
-        p.cond,
-        p.form,
-        |TwoTerms { coefficients: [a, _], factors: [factor, _] }| TwoTerms::lyapunov(a, factor),
-    )
+    let adapt = |TwoTerms { coefficients: [a, _], factors: [f, _] }| TwoTerms::lyapunov(a, f);
+    generated((rows, rows), p.rhs_rank, p.cond, p.form, adapt)
 }
 
 #[derive(Deserialize, JsonSchema, Serialize)]

@@ -5,7 +5,7 @@ use lowrank_problems::{Matrix, SparseMatrix, Truth};
 use serde::Serialize;
 
 use crate::registry::Files;
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse};
 
 /// The file that defines f. Its squares must not overflow or vanish.
 pub(super) fn in_range(files: &Files, path: &str) -> Result<Data, Invalid> {
@@ -42,12 +42,7 @@ pub(super) fn beside(files: &Files, path: &str, like: &Data) -> Result<Matrix, I
 pub(super) fn only(parameters: &impl Serialize, allowed: &[&str]) -> Result<(), Invalid> {
     let given = serde_yaml::to_value(parameters).map_err(Invalid::new)?;
     let given = given.as_mapping().into_iter().flatten().filter(|(_, value)| !value.is_null());
-    match given.filter_map(|(key, _)| key.as_str()).find(|key| !allowed.contains(key)) {
-        Some(key) => {
-            let message =
-                format!("`{key}` is for a generated problem; remove it, or `{}`", allowed[0]);
-            Err(Invalid::new(message).at(key))
-        }
-        None => Ok(()),
-    }
+    let other = given.filter_map(|(key, _)| key.as_str()).find(|key| !allowed.contains(key));
+    let Some(key) = other else { return Ok(()) };
+    refuse(key, format!("`{key}` is for a generated problem; remove it, or `{}`", allowed[0]))
 }

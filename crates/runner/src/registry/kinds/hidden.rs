@@ -24,9 +24,9 @@ macro_rules! planted_parameters {
             /// The share of observations that are gross errors
             #[schemars(extend("default" = 0))]
             outliers: Option<f64>,
-                /// The weight of a penalty on the singular values, as in `solve`
-                #[schemars(extend("default" = 0))]
-                penalty: Option<f64>,
+            /// The weight of a penalty on the singular values, as in `solve`
+            #[schemars(extend("default" = 0))]
+            penalty: Option<f64>,
         }
 
         impl $name {

@@ -14,12 +14,8 @@ pub(super) fn penalised(
     loss: Loss,
 ) -> Result<Family, Invalid> {
     let lambda = penalty.unwrap_or(0.0);
-    Error::require(
-        lambda >= 0.0 && lambda.is_finite(),
-        "penalty",
-        lambda,
-        "finite and not negative",
-    )?;
+    let is_valid = lambda >= 0.0 && lambda.is_finite();
+    Error::require(is_valid, "penalty", lambda, "finite and not negative")?;
     let penalise = move |instance: Instance| {
         let data = instance.data()?;
         let observations =

@@ -10,7 +10,7 @@ use super::given::{in_range, only};
 use crate::registry::entries::Nothing;
 use crate::registry::{Family, Files, Registry};
 use crate::spec::columns::MAX_CUT;
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse};
 
 /// The mean degree of a generated graph, and the dimension of generated points.
 const DEGREE: f64 = 12.0;
@@ -76,7 +76,7 @@ fn distances(p: Points, files: &Files) -> Result<Family, Invalid> {
         p.points.ok_or(Invalid::new("give a file as `data`, or `points` to generate them"))?;
     let (degree, dimension) = (degree(p.degree, points)?, p.dimension.unwrap_or(DIMENSION));
     if !(1..points).contains(&dimension) {
-        return Err(Invalid::new("it must be at least 1, and below `points`").at("dimension"));
+        return refuse("dimension", "it must be at least 1, and below `points`");
     }
     let generate =
         move |_, seed| Ok(instances::planted_distances(points, dimension, degree, seed)?);

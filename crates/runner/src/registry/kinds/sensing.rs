@@ -8,7 +8,7 @@ use super::given::{in_range, only, whole_truth};
 use super::hidden::{Hidden, planted_parameters};
 use super::penalty::penalised;
 use crate::registry::{Family, Files};
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse};
 
 const DEFAULT_OVERSAMPLING: f64 = 3.0;
 const DEFAULT_TERMS: usize = 8;
@@ -43,18 +43,14 @@ fn given(p: &Sensing, measurements: &str, values: &str, files: &Files) -> Result
         .map_err(|e| e.at("measurements"))?;
     let (count, cells) = a.pattern().shape();
     if Some(cells) != rows.checked_mul(cols) {
-        let message = format!(
-            "this has {cells} columns, but needs one for each entry of a {rows}×{cols} matrix"
-        );
-        return Err(Invalid::new(message).at("measurements"));
+        let need = format!("one for each entry of a {rows}×{cols} matrix");
+        return refuse("measurements", format!("this has {cells} columns, but needs {need}"));
     }
     let y = in_range(files, values).map_err(|e| e.at("values"))?.matrix;
     if ![(count, 1), (1, count)].contains(&y.shape()) {
         let (m, n) = y.shape();
-        return Err(Invalid::new(format!(
-            "this is {m}×{n}; give one column with a value for each of the {count} measurements"
-        ))
-        .at("values"));
+        let remedy = format!("give one column with a value for each of the {count} measurements");
+        return refuse("values", format!("this is {m}×{n}; {remedy}"));
     }
     let y = y.into_dense();
     let targets = (0..y.rows()).flat_map(|i| y.row(i)).copied().collect();

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::hidden::dense;
 use crate::registry::{Family, Files};
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse};
 
 #[derive(Deserialize, JsonSchema, Serialize)]
 #[serde(default)]
@@ -55,7 +55,7 @@ impl Default for Classification {
 pub(super) fn classification(p: Classification, _: &Files) -> Result<Family, Invalid> {
     let Classification { rows, cols, samples, cond } = p;
     if samples < rows {
-        return Err(Invalid::new("there must be at least as many as `rows`").at("samples"));
+        return refuse("samples", "there must be at least as many as `rows`");
     }
     instances::classification((2, 2), 1, 2, cond, 0)?;
     let generate =

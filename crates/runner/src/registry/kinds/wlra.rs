@@ -9,7 +9,7 @@ use super::given::{beside, in_range, only, whole_truth};
 use super::hidden::{Hidden, dense, planted_parameters};
 use super::penalty::penalised;
 use crate::registry::{Family, Files};
-use crate::support::yaml::Invalid;
+use crate::support::yaml::{Invalid, refuse, refuse_given};
 
 planted_parameters!(Wlra {
     /// The file of the matrix to approximate
@@ -35,23 +35,18 @@ fn plain(p: Wlra, files: &Files) -> Result<Family, Invalid> {
             p.weights.map(|path| beside(files, &path, &target).map_err(|e| e.at("weights")));
         let truth =
             p.truth.map(|path| whole_truth(beside(files, &path, &target)?, target.matrix.shape()));
-        let instance =
-            instances::wlra(target.matrix, weights.transpose()?).map_err(|error| match error {
-                Error::NotFinite(_) => {
-                    Invalid::new(format!("{error}; put 0 there and give it the weight 0"))
-                        .at("target")
-                }
-                _ => Invalid::new(error).at("weights"),
-            });
-        let mut instance = instance?;
+        let mut instance = match instances::wlra(target.matrix, weights.transpose()?) {
+            Ok(instance) => instance,
+            Err(error @ Error::NotFinite(_)) => {
+                return refuse("target", format!("{error}; put 0 there and give it the weight 0"));
+            }
+            Err(error) => return refuse("weights", error),
+        };
         instance.truth = truth.transpose().map_err(|e| e.at("truth"))?;
         return Ok(Family::fixed(instance));
     }
-    if let Some((key, _)) =
-        [("weights", &p.weights), ("truth", &p.truth)].into_iter().find(|(_, file)| file.is_some())
-    {
-        return Err(Invalid::new("this file needs a `target` file").at(key));
-    }
+    let of_files = [("weights", p.weights.is_some()), ("truth", p.truth.is_some())];
+    refuse_given(&of_files, "this file needs a `target` file")?;
     let hidden = p.hidden("give a file as `target`, or `rows` and `cols` to generate one")?;
     let min_weight = p.min_weight.unwrap_or(0.0);
     Error::require((0.0..=1.0).contains(&min_weight), "min_weight", min_weight, "from 0 to 1")?;

@@ -42,13 +42,12 @@ impl Invalid {
         let distance = |name: &str| strsim::damerau_levenshtein(&found.to_lowercase(), name);
         let closest = known.iter().min_by_key(|name| distance(name));
         let near = |name: &&&str| distance(name) <= 1 + found.len() / 4 || name.starts_with(found);
-        let guess = closest.filter(near).map(|name| format!(" did you mean `{name}`?"));
         let choices = match known.is_empty() {
             true => "none is allowed here".into(),
             false => format!("choose from: {}", known.join(", ")),
         };
-        Self::new(match guess {
-            Some(guess) => format!("unknown {kind} `{found}`;{guess} ({choices})"),
+        Self::new(match closest.filter(near) {
+            Some(name) => format!("unknown {kind} `{found}`; did you mean `{name}`? ({choices})"),
             None => format!("unknown {kind} `{found}`; {choices}"),
         })
     }
@@ -60,6 +59,16 @@ impl Invalid {
     pub(crate) fn path(&self) -> &[Step] {
         &self.path
     }
+}
+
+/// Fails with a fault under `key`.
+pub(crate) fn refuse<T>(key: &str, message: impl Display) -> Result<T, Invalid> {
+    Err(Invalid::new(message).at(key))
+}
+
+/// Refuses the first of these `keys` that is given.
+pub(crate) fn refuse_given(keys: &[(&str, bool)], message: &str) -> Result<(), Invalid> {
+    keys.iter().find(|(_, given)| *given).map_or(Ok(()), |(key, _)| refuse(key, message))
 }
 
 impl Display for Invalid {

@@ -16,7 +16,7 @@ use lowrank_data::{FileError, read_text};
 use serde_yaml::Value;
 
 pub use invalid::Invalid;
-pub(crate) use invalid::Step;
+pub(crate) use invalid::{Step, refuse, refuse_given};
 pub(crate) use json::to_json;
 pub(crate) use overrides::Override;
 pub(crate) use read::read;
