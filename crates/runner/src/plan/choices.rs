@@ -1,14 +1,12 @@
 //! From the entries of an experiment to each choice of a method and of a problem.
 
-use std::collections::HashMap;
-
 use serde_yaml::Value;
 
 use super::problem::under;
-use crate::registry::{Files, MethodChoice, ProblemChoice, Registry};
+use crate::registry::{Engine, MethodChoice, ProblemChoice, Registry};
 use crate::spec::limits::within_limit;
-use crate::spec::{Experiment, Hashes, cost};
-use crate::support::yaml::{self, Document, Invalid};
+use crate::spec::{Experiment, cost};
+use crate::support::yaml::{self, Document, Invalid, refuse};
 
 /// Every choice of a method, and the entries of `methods:` with their defaults.
 pub(super) fn methods(
@@ -29,13 +27,10 @@ pub(super) fn methods(
 }
 
 fn check(choice: &MethodChoice, experiment: &Experiment) -> Result<(), Invalid> {
-    if choice.for_equations().is_some() {
-        return Ok(());
-    }
-    let Some(program) = choice.program().transpose()? else {
-        return choice
-            .bayes()
-            .map_or_else(|| choice.build().map(drop), |options| options.map(drop));
+    let program = match choice.engine()? {
+        Engine::Program(program) => program,
+        Engine::Driver => return choice.build().map(drop),
+        Engine::Bayes(_) | Engine::Equation(_) => return Ok(()),
     };
     // A label may be older than a method of that name, so only a clash in this experiment counts.
     let is_label =
@@ -44,28 +39,9 @@ fn check(choice: &MethodChoice, experiment: &Experiment) -> Result<(), Invalid> 
         || cost::claims(&program.label).is_some()
         || experiment.methods.iter().any(is_label)
     {
-        return Err(Invalid::new("give the program a name that no method has").at("label"));
+        return refuse("label", "give the program a name that no method has");
     }
     program.words().and(program.timeout(&experiment.stop)).map(drop)
-}
-
-/// For each method that is a program, by its place, the files that it names.
-pub(super) fn named_files(
-    methods: &[MethodChoice],
-    document: &Document,
-    files: &Files,
-) -> Result<HashMap<usize, Hashes>, Invalid> {
-    let programs =
-        methods.iter().enumerate().filter_map(|(place, method)| Some((place, method.program()?)));
-    let mut named = HashMap::new();
-    for (place, program) in programs {
-        let hashed = program?
-            .files(document.folder())?
-            .into_iter()
-            .map(|name| files.hash(&name).map(|hash| (name, hash)));
-        named.insert(place, hashed.collect::<Result<_, _>>()?);
-    }
-    Ok(named)
 }
 
 /// A choice of a problem, and its entry if `problem:` has several.

@@ -12,13 +12,8 @@ pub(super) fn layout(problems: &[Arc<Problem>], methods: &[MethodChoice]) -> Lay
     let method_parameters = distinct(of_methods.map(|(name, _)| of_method(name)));
     let of_problems = problems.iter().flat_map(|problem| &problem.choice.parameters);
     let own = of_problems.map(|(name, _)| of_problem(name, &method_parameters));
-    let problem_parameters = distinct(
-        ["rows", "cols", "rank_bound"]
-            .map(String::from)
-            .into_iter()
-            .chain(own)
-            .chain(["start".into()]),
-    );
+    let sizes = ["rows", "cols", "rank_bound"].map(String::from);
+    let problem_parameters = distinct(sizes.into_iter().chain(own).chain(["start".into()]));
     Layout { method_parameters, problem_parameters }
 }
 

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use lowrank_data::check_memory;
 
-use super::choices::{methods, named_files, problems, resolve};
+use super::choices::{methods, problems, resolve};
 use super::columns;
 use super::origin::Origin;
 use super::problem::{Problem, under};
 use super::setting::Setting;
-use crate::registry::{Files, MethodChoice, Registry};
+use crate::registry::{Engine, Files, MethodChoice, Registry};
 use crate::spec::columns::{Layout, WALL_SECONDS, certificate_columns, counts, result_columns};
 use crate::spec::limits::{MOST_PICTURED_CELLS, MOST_PICTURED_RUNS, within_limit};
 use crate::spec::table::Kind;
@@ -18,7 +18,7 @@ use crate::spec::{Experiment, Facts, Hashes, StopSpec};
 use crate::support::error::Result;
 use crate::support::process;
 use crate::support::provenance::{self, digest};
-use crate::support::rows::{Cell, Fields, distinct};
+use crate::support::rows::{Fields, distinct, named};
 use crate::support::yaml::{Document, Invalid, refuse};
 
 pub(crate) struct Plan {
@@ -30,8 +30,8 @@ pub(crate) struct Plan {
     pub settings: Vec<Setting>,
     pub methods: Vec<MethodChoice>,
     pub layout: Layout,
-    /// For each method that is a program, by its place, the files that it names.
-    programs: HashMap<usize, Hashes>,
+    /// For each method, the files that it names if it is a program.
+    programs: Vec<Option<Hashes>>,
 }
 
 /// One run. Runs are numbered by setting, then repetition, then method.
@@ -79,7 +79,10 @@ impl Plan {
         };
         let origins =
             (0..starts).map(origin).collect::<Result<Vec<_>, _>>().map_err(at("start"))?;
-        let programs = named_files(&methods, &document, &files).map_err(at("methods"))?;
+        let programs = methods.iter().map(|method| {
+            method.program().map(|it| it.hashes(document.folder(), &files)).transpose()
+        });
+        let programs = programs.collect::<Result<_, _>>().map_err(at("methods"))?;
         files.announce();
         let settings = Setting::all(&problems, &experiment.rank, &origins).map_err(blame)?;
         let plan =
@@ -109,7 +112,8 @@ impl Plan {
             return Ok(());
         };
         let permitted = program
-            .and_then(|program| process::permit(&format!("run `{}`", program.words()?.join(" "))));
+            .words()
+            .and_then(|words| process::permit(&format!("run `{}`", words.join(" "))));
         Ok(permitted.map_err(|invalid| self.document.blame(invalid.at("methods")))?)
     }
 
@@ -148,21 +152,11 @@ impl Plan {
         let instance = (&setting.problem.content, setting.rank, seed, &setting.origin.content);
         // 60s is 1min.
         let stop = (StopSpec { time: None, ..stop.clone() }, stop.time());
-        let method = (
-            method.name(),
-            method.code(),
-            method.in_effect(),
-            self.programs.get(&(id % self.methods.len())),
-        );
+        let files = &self.programs[id % self.methods.len()];
+        let method = (method.name(), method.code(), method.in_effect(), files);
+        let trace = self.experiment.dense_trace();
         // The times of a debug build say nothing about a release build.
-        digest(&(
-            provenance::CODE,
-            provenance::PROFILE,
-            instance,
-            method,
-            stop,
-            self.experiment.dense_trace(),
-        ))
+        digest(&(provenance::CODE, provenance::PROFILE, instance, method, stop, trace))
     }
 
     /// All the columns of `runs.csv`.
@@ -178,7 +172,7 @@ impl Plan {
                 let (name, has_domain) = (problem.choice.name(), problem.choice.domain.is_some());
                 [result_columns(name), certificate_columns(name, has_domain)].concat()
             })),
-            own(if self.programs.is_empty() { &[] } else { &[WALL_SECONDS] }),
+            own(if self.programs.iter().any(Option::is_some) { &[WALL_SECONDS] } else { &[] }),
         ]
         .concat()
     }
@@ -186,7 +180,7 @@ impl Plan {
     /// What a run has in the columns before its results.
     pub(crate) fn identity(&self, run: &Run) -> Fields {
         let problem = &run.setting.problem;
-        let own: [(&str, Cell); _] = [
+        let own = named([
             ("run", run.id.into()),
             ("method", run.method.name().into()),
             ("repetition", run.repetition.into()),
@@ -198,17 +192,14 @@ impl Plan {
             ("seed", run.seed.into()),
             ("objective", self.objective(run).into()),
             ("start", run.setting.origin.name.as_str().into()),
-        ];
-        let method = run
-            .method
-            .parameters
-            .iter()
+        ]);
+        let method = (run.method.parameters.iter())
             .map(|(name, cell)| (columns::of_method(name), cell.clone()));
         let taken = &self.layout.method_parameters;
         let problem = (problem.choice.parameters.iter())
             .filter(|(name, _)| name != "rows" && name != "cols")
             .map(|(name, cell)| (columns::of_problem(name, taken), cell.clone()));
-        method.chain(problem).chain(own.map(|(name, cell)| (name.to_owned(), cell))).collect()
+        method.chain(problem).chain(own).collect()
     }
 
     /// A number that the runs with the same f and rank bound share, whatever their starts.
@@ -222,25 +213,20 @@ impl Plan {
     /// What the user should hear before the runs start.
     pub(crate) fn warnings(&self) -> Vec<String> {
         let uncounted = self.methods.iter().flat_map(|method| self.uncounted(method));
-        distinct(
-            self.idle_repetitions()
-                .into_iter()
-                .chain(uncounted)
-                .chain(self.experiment.unset_formulas()),
-        )
+        let formulas = self.experiment.unset_formulas();
+        distinct(self.idle_repetitions().into_iter().chain(uncounted).chain(formulas))
     }
 
     /// A warning for each count that the experiment relies on, and that `method` does not report.
     fn uncounted(&self, method: &MethodChoice) -> Vec<String> {
         let Experiment { name, stop, figures, .. } = &self.experiment;
-        let has_passes = match method.program() {
-            Some(program) => program.is_ok_and(|program| program.reports_passes == Some(true)),
-            None if method.bayes().is_some() => true,
-            None if method.for_equations().is_some() => false,
-            None => return Vec::new(),
+        let (has_passes, is_program) = match method.engine() {
+            Ok(Engine::Program(program)) => (program.reports_passes == Some(true), true),
+            Ok(Engine::Bayes(_)) => (true, false),
+            Ok(Engine::Equation(_)) => (false, false),
+            _ => return Vec::new(),
         };
-        let (is_program, method, mut warnings) =
-            (method.program().is_some(), method.name(), Vec::new());
+        let (method, mut warnings) = (method.name(), Vec::new());
         for count in counts().filter(|&count| !(count == "passes" && has_passes)) {
             let shown = figures.iter().flatten().filter(|figure| {
                 figure.shows(count) && figure.filter.admits("method", &method.into())
@@ -275,12 +261,9 @@ impl Plan {
     /// The hash of every file that the experiment reads.
     pub(crate) fn data(&self) -> Hashes {
         let of_problems = self.problems.iter().flat_map(|problem| problem.facts.data.clone());
-        of_problems
-            .chain(
-                self.programs.values().flatten().map(|(name, hash)| (name.clone(), hash.clone())),
-            )
-            .chain(self.settings.iter().filter_map(|setting| setting.origin.file.clone()))
-            .collect()
+        let of_programs = self.programs.iter().flatten().flat_map(Hashes::clone);
+        let of_starts = self.settings.iter().filter_map(|setting| setting.origin.file.clone());
+        of_problems.chain(of_programs).chain(of_starts).collect()
     }
 
     /// Whether a figure could show every solution cell by cell.
@@ -306,7 +289,9 @@ fn check_runs(plan: &Plan) -> Result<(), Invalid> {
     let logistic = ("loss".to_owned(), "logistic".into());
     let mut problems = plan.problems.iter().map(|problem| &problem.choice);
     let unsuited = problems.find(|p| p.name() != "completion" || p.parameters.contains(&logistic));
-    if let Some(problem) = unsuited.filter(|_| plan.methods.iter().any(|m| m.bayes().is_some())) {
+    let has_bayes =
+        plan.methods.iter().any(|method| matches!(method.engine(), Ok(Engine::Bayes(_))));
+    if let Some(problem) = unsuited.filter(|_| has_bayes) {
         let need =
             "it predicts observed entries, so it needs a `completion` whose loss is not logistic";
         return refuse(

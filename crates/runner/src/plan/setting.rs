@@ -70,7 +70,6 @@ impl Setting {
     /// `starts` holds those made so far, by their name and rank bound.
     pub(super) fn load(
         &self,
-
         files: &Files,
         starts: &mut HashMap<(String, usize), Option<Start>>,
     ) -> Result<(), Invalid> {

@@ -107,14 +107,10 @@ impl Registry {
     /// # Errors
     /// If the method or a parameter is unknown, or a value is out of range or a list.
     pub fn maker(&self, entry: &str, keep_start: bool) -> Result<(String, Maker), Invalid> {
-        let only = |entry: &Value| {
-            let mut methods = self.methods.sweep(entry)?;
-            methods
-                .pop()
-                .filter(|_| methods.is_empty())
-                .ok_or(Invalid::new("give one value for each parameter"))
-        };
-        let mut method = only(&serde_yaml::from_str(entry).map_err(Invalid::new)?)?;
+        let mut methods =
+            self.methods.sweep(&serde_yaml::from_str(entry).map_err(Invalid::new)?)?;
+        let only = methods.pop().filter(|_| methods.is_empty());
+        let mut method = only.ok_or(Invalid::new("give one value for each parameter"))?;
         if keep_start && method.entry.declares("fresh_start") {
             method.value["fresh_start"] = false.into();
         }
@@ -129,27 +125,39 @@ impl Registry {
     }
 }
 
+/// What runs a method.
+pub(crate) enum Engine {
+    /// The solver's own driver, with the steps of [`MethodChoice::build`].
+    Driver,
+    Program(Program),
+    /// The automatic fit.
+    Bayes(lowrank_fit::Options),
+    Equation(lowrank_equations::Method),
+}
+
 impl MethodChoice {
+    /// Fails only for parameters that a plan refuses.
+    pub(crate) fn engine(&self) -> Result<Engine, Invalid> {
+        Ok(match &self.value {
+            value if self.takes::<Program>() => Engine::Program(yaml::read(value)?),
+            value if self.takes::<Bayes>() => Engine::Bayes(yaml::read::<Bayes>(value)?.options()?),
+            _ if self.takes::<Adi>() => Engine::Equation(lowrank_equations::Method::Adi),
+            _ if self.takes::<Alternating>() => {
+                Engine::Equation(lowrank_equations::Method::Alternating)
+            }
+            _ => Engine::Driver,
+        })
+    }
+
     /// What to start, if this method is an outside program.
-    pub(crate) fn program(&self) -> Option<Result<Program, Invalid>> {
-        self.takes::<Program>().then(|| yaml::read(&self.value))
+    pub(crate) fn program(&self) -> Option<Program> {
+        if let Ok(Engine::Program(program)) = self.engine() { Some(program) } else { None }
     }
 
     /// The release after `version` that changed its steps. Of a user's method, none is known.
     pub(crate) fn revised_since(&self, version: &str) -> Option<&'static str> {
         super::revisions::since(&self.entry.name, version)
             .filter(|_| self.code() == provenance::CODE)
-    }
-
-    /// Its options, if this method is the automatic fit.
-    pub(crate) fn bayes(&self) -> Option<Result<lowrank_fit::Options, Invalid>> {
-        self.takes::<Bayes>().then(|| yaml::read(&self.value).and_then(Bayes::options))
-    }
-
-    /// Which solver for matrix equations this is, if it is one.
-    pub(crate) fn for_equations(&self) -> Option<lowrank_equations::Method> {
-        (self.takes::<Adi>().then_some(lowrank_equations::Method::Adi))
-            .or(self.takes::<Alternating>().then_some(lowrank_equations::Method::Alternating))
     }
 
     pub(crate) fn build(&self) -> Result<Box<dyn Method>, Invalid> {

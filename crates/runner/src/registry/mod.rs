@@ -16,7 +16,7 @@ mod sweeps;
 
 pub(crate) use catalogue::Catalogue;
 pub use entries::Registry;
-pub(crate) use entries::{Maker, MethodChoice, ProblemChoice};
+pub(crate) use entries::{Engine, Maker, MethodChoice, ProblemChoice};
 pub(crate) use equation_file::{EquationFile, Posed};
 pub use family::Family;
 pub use files::Files;

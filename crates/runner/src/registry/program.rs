@@ -7,7 +7,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::spec::{StopSpec, parse_time};
+use super::files::Files;
+use crate::spec::{Hashes, StopSpec, parse_time};
 use crate::support::yaml::Invalid;
 
 pub(super) const NAME: &str = "command";
@@ -40,12 +41,13 @@ impl Program {
         Ok(words.into_iter().map(fill).collect())
     }
 
-    /// The files in `folder`, or anywhere, that its words or its parameters name.
-    pub(crate) fn files(&self, folder: &Path) -> Result<Vec<String>, Invalid> {
+    /// The hashes of the files in `folder`, or anywhere, that its words or its parameters name.
+    pub(crate) fn hashes(&self, folder: &Path, files: &Files) -> Result<Hashes, Invalid> {
         let words = self.words()?;
         let values = words.iter().filter_map(|word| Some(word.split_once('=')?.1.to_owned()));
         let named = words.iter().cloned().chain(values).chain(self.parameters.values().map(text));
-        Ok(named.filter(|name| folder.join(name).is_file()).collect())
+        let found = named.filter(|name| folder.join(name).is_file());
+        found.map(|name| files.hash(&name).map(|hash| (name, hash))).collect()
     }
 
     /// A program spends time on starting, reading and writing that it need not report.

@@ -51,11 +51,8 @@ pub(super) fn solve(
     };
     let fit = Fitter::new(entries).options(options).observe(observer).run();
     let (referee, stop, _) = state.into_inner().unwrap_or_else(PoisonError::into_inner);
-    let otherwise = if fit.map_err(Invalid::new)?.summary.stop == "not-finite" {
-        "not-finite"
-    } else {
-        "finished"
-    };
+    let overflowed = fit.map_err(Invalid::new)?.summary.stop == "not-finite";
+    let otherwise = if overflowed { "not-finite" } else { "finished" };
     if referee.spent.iterations == 0 && stop == Ok(None) {
         return Err(Invalid::new("no column of the data varies, so the fit made no sweep"));
     }

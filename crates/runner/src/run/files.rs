@@ -24,14 +24,9 @@ pub(crate) fn stage(
     let (instance, problem) = (&prepared.instance, &run.setting.problem);
     let mut matrices: Vec<(String, Matrix)> =
         instance.data()?.into_iter().map(|(key, matrix)| (key.into(), matrix)).collect();
-    matrices.extend(
-        prepared
-            .posed
-            .iter()
-            .map(|posed| posed.named_terms())
-            .collect::<Result<Vec<_>, _>>()?
-            .concat(),
-    );
+    if let Some(posed) = &prepared.posed {
+        matrices.extend(posed.named_terms()?);
+    }
     matrices.extend(forms("start", &prepared.start));
     let planted = instance.truth.as_ref().and_then(Truth::planted);
     matrices.extend(planted.into_iter().flat_map(|truth| forms("truth", truth)));

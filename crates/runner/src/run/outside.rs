@@ -103,12 +103,8 @@ fn score(
         if run.stop.iterations.is_some_and(|limit| *number > limit) {
             return Ok((referee.solution()?, "iterations"));
         }
-        let blame = |fault| {
-            Invalid::new(format!(
-                "iterates/{}: {fault}",
-                path.file_name().unwrap_or_default().display()
-            ))
-        };
+        let name = path.file_name().unwrap_or_default().display();
+        let blame = |fault| Invalid::new(format!("iterates/{name}: {fault}"));
         let iterate = match read(path, prepared.start.shape(), run.setting.rank, referee.spent) {
             // The kill may have torn it.
             Err(_) if ending.status.is_none() && place + 1 == files.len() => break,

@@ -10,13 +10,8 @@ use crate::support::yaml::Invalid;
 
 /// The value of each formula at this run's start. Empty for a method without claims.
 pub(super) fn values(run: &Run, instance: &Instance, start: &Point) -> Result<Fields, Invalid> {
-    let parameter = |name: &str| {
-        run.method
-            .parameters
-            .iter()
-            .find(|(key, _)| key == name)
-            .and_then(|(_, cell)| cell.number())
-    };
+    let parameter =
+        |name: &str| run.method.parameters.iter().find(|(key, _)| key == name)?.1.number();
     let known = (parameter("alpha"), parameter("beta"), parameter("c"), instance.lipschitz);
     let (Some(claims), (Some(alpha), Some(beta), Some(c), Some(lipschitz))) =
         (claims(run.method.name()), known)

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use lowrank_equations::Equation;
 use lowrank_problems::Instance;
-use lowrank_solver::Point;
+use lowrank_solver::{Point, Solver};
 
 use crate::plan::Run;
-use crate::registry::{MethodChoice, Posed};
+use crate::registry::{Engine, MethodChoice, Posed};
 use crate::spec::columns::FAILURES;
 use crate::support::yaml::Invalid;
 
@@ -24,13 +24,18 @@ impl Prepared {
         self.posed.as_ref().map(|posed| &posed.equation)
     }
 
+    /// A solver at the start, with this `rank` bound and no stopping rule yet.
+    pub(super) fn solver(&self, rank: usize) -> Solver<'_> {
+        Solver::new(&*self.instance.objective, rank)
+            .domain(self.instance.domain)
+            .preconditioner(self.instance.preconditioner.as_deref())
+            .start(self.start.clone())
+    }
+
     /// Refuses a solver that our driver does not run, and so cannot keep in a semidefinite domain.
     pub(super) fn admit(&self, method: &MethodChoice) -> Result<(), Invalid> {
         let (name, domain) = (method.name(), self.instance.domain);
-        let is_foreign = method.program().is_some()
-            || method.bayes().is_some()
-            || method.for_equations().is_some();
-        if domain.is_semidefinite() && is_foreign {
+        if domain.is_semidefinite() && !matches!(method.engine()?, Engine::Driver) {
             let cause = format!("`{name}` cannot be kept in the domain `{}`", domain.name());
             return Err(Invalid::new(format!("{cause}; choose another method")));
         }
@@ -38,7 +43,6 @@ impl Prepared {
     }
 }
 
-#[derive(Clone)]
 pub(crate) struct Failure {
     pub(super) stop: &'static str,
     pub message: String,

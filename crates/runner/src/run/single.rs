@@ -3,69 +3,67 @@
 use std::ops::ControlFlow;
 
 use lowrank_problems::Instance;
-use lowrank_solver::{Block, Solution, Solver, StopReason};
+use lowrank_solver::{Block, Solution, StopReason};
 
 use super::prepared::{Failure, Prepared, guarded};
 use super::trace::Trace;
 use super::{bayes, certificate, equation, outside, paper, rule};
 use crate::plan::{Plan, Run};
+use crate::registry::Engine;
 use crate::spec::{Outcome, cost};
 use crate::support::rows::{Cell, Fields, named};
 use crate::support::yaml::Invalid;
 
 pub(crate) fn execute(run: &Run, prepared: &Result<Prepared, Failure>, plan: &Plan) -> Outcome {
-    let (mut trace, mut factors) =
-        (Trace::new(prepared.as_ref().ok(), plan.experiment.dense_trace()), None);
-    let result = prepared.as_ref().map_err(Failure::clone).and_then(|prepared| {
-        guarded(|| {
-            prepared.admit(run.method)?;
-            let (solution, mut fields) = match (run.method.program(), run.method.bayes()) {
-                (Some(program), _) => {
-                    outside::solve(&program?, plan.document.folder(), run, prepared, &mut trace)?
-                }
-                (_, Some(options)) => bayes::solve(options?, run, prepared, &mut trace)?,
-                _ => match run.method.for_equations() {
-                    Some(method) => equation::solve(method, run, prepared, &mut trace)?,
-                    None => solve(run, prepared, &mut trace)?,
-                },
-            };
-            fields.extend(named(trace.counts(&solution.last).map(|(name, n)| (name, n.into()))));
-            let errors = trace.errors(&solution.point);
-            fields.extend(results(&solution, &prepared.instance, errors.recovery_error));
-            fields.extend(errors.relative_residual.map(|x| ("relative_residual".into(), x.into())));
-            fields.push((
-                "baseline_error".into(),
-                run.setting.loaded()?.family.baseline_error.into(),
-            ));
-            factors = plan.keeps_factors().then(|| {
-                let x = &solution.point;
-                [x.u().clone(), Block::from_fn(1, x.rank(), |_, j| x.sigma()[j]), x.v().clone()]
-            });
-            Ok(fields)
-        })
-    });
-    let fields = result.unwrap_or_else(|Failure { stop, message }| {
-        named([("stop", stop.into()), ("apocalypse", false.into()), ("error", message.into())])
-    });
-    Outcome { fields, trace: trace.numbers(), factors }
+    let prepared = match prepared {
+        Ok(prepared) => prepared,
+        Err(failure) => return failed(failure, Vec::new()),
+    };
+    let mut trace = Trace::new(prepared, plan.experiment.dense_trace());
+    guarded(|| outcome(run, prepared, plan, &mut trace))
+        .unwrap_or_else(|failure| failed(&failure, trace.numbers()))
+}
+
+fn failed(Failure { stop, message }: &Failure, trace: Vec<f64>) -> Outcome {
+    let error = message.as_str().into();
+    let fields = named([("stop", (*stop).into()), ("apocalypse", false.into()), ("error", error)]);
+    Outcome { fields, trace, factors: None }
+}
+
+fn outcome(
+    run: &Run,
+    prepared: &Prepared,
+    plan: &Plan,
+    trace: &mut Trace,
+) -> Result<Outcome, Invalid> {
+    prepared.admit(run.method)?;
+    let (solution, mut fields) = match run.method.engine()? {
+        Engine::Driver => solve(run, prepared, trace),
+        Engine::Program(it) => outside::solve(&it, plan.document.folder(), run, prepared, trace),
+        Engine::Bayes(options) => bayes::solve(options, run, prepared, trace),
+        Engine::Equation(method) => equation::solve(method, run, prepared, trace),
+    }?;
+    fields.extend(named(trace.counts(&solution.last).map(|(name, n)| (name, n.into()))));
+    let x = &solution.point;
+    let errors = trace.errors(x);
+    fields.extend(results(&solution, &prepared.instance, errors.recovery_error));
+    fields.extend(errors.relative_residual.map(|x| ("relative_residual".into(), x.into())));
+    fields.push(("baseline_error".into(), run.setting.loaded()?.family.baseline_error.into()));
+    let factors = plan
+        .keeps_factors()
+        .then(|| [x.u().clone(), Block::from_fn(1, x.rank(), |_, j| x.sigma()[j]), x.v().clone()]);
+    Ok(Outcome { fields, trace: trace.numbers(), factors })
 }
 
 /// The solution of one of our own methods, and the columns that an outside program has otherwise.
 fn solve(run: &Run, prepared: &Prepared, trace: &mut Trace) -> Result<(Solution, Fields), Invalid> {
     let Prepared { instance, start, .. } = prepared;
-    let solver = Solver::new(&*instance.objective, run.setting.rank);
+    let solver = prepared.solver(run.setting.rank);
     let solution = if trace.keeps_only_its_ends() { solver.lazy_stationarity() } else { solver }
-        .domain(instance.domain)
-        .preconditioner(instance.preconditioner.as_deref())
-        .start(start.clone())
         .stop(rule::stop(run, instance, start)?)
         .observe(|record, x| {
             trace.push(record, x);
-            if trace.met(run.stop, x).is_some() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            trace.met(run.stop, x).map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
         })
         .run(run.method.build()?)?;
     trace.amend(&solution.last);

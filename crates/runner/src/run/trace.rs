@@ -21,7 +21,7 @@ pub(super) enum Counted {
 }
 
 pub(super) struct Trace<'a> {
-    prepared: Option<&'a Prepared>,
+    prepared: &'a Prepared,
     /// Every iterate up to this one is kept. With `None`, only the first and the last are.
     dense: Option<u64>,
     pub counted: Counted,
@@ -30,7 +30,7 @@ pub(super) struct Trace<'a> {
 }
 
 impl<'a> Trace<'a> {
-    pub(super) fn new(prepared: Option<&'a Prepared>, dense: Option<u64>) -> Self {
+    pub(super) fn new(prepared: &'a Prepared, dense: Option<u64>) -> Self {
         Self { prepared, dense, counted: Counted::All, iterates: Vec::new() }
     }
 
@@ -58,9 +58,8 @@ impl<'a> Trace<'a> {
 
     /// The errors of the latest iterate, which is `x`.
     pub(super) fn errors(&mut self, x: &Point) -> Errors {
-        let (Some(prepared), Some((_, errors))) = (self.prepared, self.iterates.last_mut()) else {
-            return Errors::default();
-        };
+        let prepared = self.prepared;
+        let Some((_, errors)) = self.iterates.last_mut() else { return Errors::default() };
         *errors.get_or_insert_with(|| Errors {
             recovery_error: prepared.instance.truth.as_ref().map(|truth| truth.error(x)),
             relative_residual: prepared.equation().and_then(|it| it.relative_residual(x).ok()),
@@ -73,11 +72,10 @@ impl<'a> Trace<'a> {
         let errors = self.errors(x);
         let within =
             |error: Option<f64>, most| error.zip(most).is_some_and(|(error, most)| error <= most);
-        (within(errors.recovery_error, rule.recovery_error).then_some("recovery_error")).or(within(
-            errors.relative_residual,
-            rule.relative_residual,
-        )
-        .then_some("relative_residual"))
+        if within(errors.recovery_error, rule.recovery_error) {
+            return Some("recovery_error");
+        }
+        within(errors.relative_residual, rule.relative_residual).then_some("relative_residual")
     }
 
     /// Each count of an iterate, if it is known.

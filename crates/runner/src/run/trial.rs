@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use lowrank_problems::Start;
-use lowrank_solver::{Error, Solver, Stop};
+use lowrank_solver::{Error, Stop};
 
 use super::prepared::{generate, guarded, with_start};
 use super::{equation, rule};
 use crate::plan::{Plan, Run};
+use crate::registry::Engine;
 use crate::support::rows::Cell;
 use crate::support::yaml::Invalid;
 
@@ -54,14 +55,11 @@ fn try_methods(plan: &Plan, run: &Run) -> Result<(), Invalid> {
             Invalid::new(format!("`{method}` does not suit this `{problem}`: {cause}"))
                 .at("methods")
         };
-        if let Some(method) = same[0].for_equations() {
+        if let Engine::Equation(method) = same[0].engine()? {
             equation::check(method, &prepared).map_err(|cause| unsuited(&cause))?;
         }
-        let solver = Solver::new(&*prepared.instance.objective, run.setting.rank)
-            .domain(prepared.instance.domain)
-            .preconditioner(prepared.instance.preconditioner.as_deref())
-            .start(prepared.start.clone());
-        let solver = solver.stop(Stop::never().iterations(1).time(PATIENCE)).without_verdict();
+        let first_step = Stop::never().iterations(1).time(PATIENCE);
+        let solver = prepared.solver(run.setting.rank).stop(first_step).without_verdict();
         if let Ok(Err(error @ (Error::Unsuited(_) | Error::PreconditionedDomain))) =
             guarded(|| Ok(solver.run(same[0].build()?)))
         {
