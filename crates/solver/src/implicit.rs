@@ -95,8 +95,8 @@ impl ImplicitAls {
     /// come first.
     ///
     /// # Errors
-    /// Unless `start` is finite, with the shape of the clicks and from 1 to [`Self::HIGHEST_RANK`]
-    /// columns.
+    /// Unless `start` has the shape of the clicks, from 1 to [`Self::HIGHEST_RANK`] columns, and no
+    /// entry beyond ±10⁶.
     pub fn sweep(
         &self,
         start: Factors<'_>,
@@ -119,8 +119,8 @@ impl ImplicitAls {
     /// on that row's clicks alone.
     ///
     /// # Errors
-    /// Unless `right` is finite, with a row for each column and from 1 to [`Self::HIGHEST_RANK`]
-    /// columns.
+    /// Unless `right` has a row for each column, from 1 to [`Self::HIGHEST_RANK`] columns, and no
+    /// entry beyond ±10⁶.
     pub fn fit_rows(&self, right: &Block, weights: ImplicitWeights) -> Result<LowRank, Error> {
         let zero = Block::zeros(self.sides[0].0.shape().0, right.cols());
         let [mut left, mut right] = self.singles(Factors::of(&zero, right))?;
@@ -133,8 +133,9 @@ impl ImplicitAls {
         let rank = x.left().cols();
         let is_valid = (1..=Self::HIGHEST_RANK).contains(&rank);
         Error::require(is_valid, "rank", rank as f64, "from 1 to 512")?;
-        if (x.left().largest() + x.right().largest()).is_nan() {
-            return Err(Error::NotFinite("a factor"));
+        // Beyond this, the sums of a sweep may overflow in single precision.
+        for size in [x.left().largest(), x.right().largest()] {
+            Error::require(size <= 1e6, "an entry of a factor", size, "at most 1e6 in size")?;
         }
         let (ones, width) = (vec![1.0; rank], clicks::width_for(rank));
         Ok([x.left(), x.right()].map(|factor| Single::padded(factor, &ones, width)))

@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use lowrank_problems::{Implicit, Instance, Random, SparseMatrix, Weighted, instances};
 use lowrank_solver::{
-    Als, Block, Error, Factors, ImplicitAls, ImplicitWeights, Method, Objective, P2gd, P2gdr, Rcg,
-    Rfdr, RfdrGn, Solver, Stop,
+    Als, Block, Factors, ImplicitAls, ImplicitWeights, Method, Objective, P2gd, P2gdr, Rcg, Rfdr,
+    RfdrGn, Solver, Stop,
 };
 
 const ALPHA: f64 = 7.0;
@@ -114,16 +114,17 @@ fn the_sweeps_reach_a_stationary_point_and_know_what_they_gained() {
 }
 
 #[test]
-fn the_sweeps_refuse_a_factor_that_is_not_finite() {
+fn the_sweeps_refuse_a_factor_that_single_precision_cannot_hold() {
     let counts = instances::clicks((15, 9), 70, 2, 5).unwrap();
     let als = ImplicitAls::new(counts.operator()).unwrap();
     let weights = ImplicitWeights::new(ALPHA, 6.0, 0.0).unwrap();
     let [left, mut right] = [15, 9].map(|rows| Random::new(1).gaussian_block(rows, 2));
-    right[(4, 1)] = f64::NAN;
-
-    let swept =
-        als.sweep(Factors::new(&left, &right).unwrap(), weights, |_| ControlFlow::Break(()));
-    for outcome in [swept, als.fit_rows(&right, weights)] {
-        assert_eq!(outcome.err(), Some(Error::NotFinite("a factor")));
+    for entry in [f64::NAN, -1e30] {
+        right[(4, 1)] = entry;
+        let swept =
+            als.sweep(Factors::new(&left, &right).unwrap(), weights, |_| ControlFlow::Break(()));
+        for outcome in [swept, als.fit_rows(&right, weights)] {
+            assert!(outcome.unwrap_err().to_string().contains("an entry of a factor"));
+        }
     }
 }
