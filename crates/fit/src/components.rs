@@ -31,7 +31,6 @@ impl Model {
             _ => self.as_factors()?,
         };
         // The covariance is right·rightᵀ plus the noise, which turns the leading directions a little.
-        let identity = |size: usize| Block::diagonal(size, size, &vec![1.0; size]);
         let (rank, columns) = (right.cols().min(right.rows()), right.rows());
         let none = || Components {
             loadings: Block::zeros(columns, 0),
@@ -43,11 +42,11 @@ impl Model {
             return Ok(none());
         }
         let turned = scale_rows(&right, |j| noise[j] * columns as f64 / total);
-        let span = Point::from_factors(&right.beside(&turned), &identity(2 * right.cols()))?;
+        let span = Point::from_factors(&right.beside(&turned), &Block::identity(2 * right.cols()))?;
         let (basis, shared) = (span.u(), right.transpose_times(span.u()));
         let own = basis.transpose_times(&scale_rows(basis, |j| noise[j]));
         let small = shared.transpose_times(&shared).plus(1.0, &own);
-        let eigen = Point::from_factors(&small, &identity(small.cols()))?;
+        let eigen = Point::from_factors(&small, &Block::identity(small.cols()))?;
         let eigen = eigen.truncated(rank.min(eigen.rank()));
 
         let loadings = basis.times(eigen.u());

@@ -55,8 +55,7 @@ pub(super) fn align(
         let codes = Block::from_fn(groups, own.len(), code);
         // Without any effect, these would be standard Gaussian numbers.
         let sums = Block::from_fn(width, groups, |j, group| sums[(j, group)] / counts[j].sqrt());
-        let identity = Block::diagonal(own.len(), own.len(), &vec![1.0; own.len()]);
-        let effects = Point::from_factors(&identity, &sums.times(&codes))?;
+        let effects = Point::from_factors(&Block::identity(own.len()), &sums.times(&codes))?;
         let edge = (own.len() as f64).sqrt() + ((width - own.len()) as f64).sqrt();
         let clear = effects.sigma().iter().filter(|&&size| size > edge).count();
         let kept = clear.max(FEWEST_KEPT).min(effects.rank()).min(width - own.len());
