@@ -223,15 +223,10 @@ fn dispatch(command: Command, registry: &Registry) -> Result<()> {
         Command::Check { files } => check(files.open()?, registry),
         Command::Run { files, out, cores, methods, force, shard, slurm } => {
             let batch = Batch::new(files.open()?, registry, &out.out)?;
+            let (selection, cores) = (Selection { methods }, cores.into());
             match slurm.slurm {
-                true => slurm::submit(
-                    &batch,
-                    &Selection { methods },
-                    force,
-                    cores.into(),
-                    &slurm.request(),
-                ),
-                false => batch.run(&Selection { methods }, force, shard, cores.into()),
+                true => slurm::submit(&batch, &selection, force, cores, &slurm.request()),
+                false => batch.run(&selection, force, shard, cores),
             }
         }
         Command::Merge { files, out, from, partial } => {

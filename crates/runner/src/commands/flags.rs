@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::run::Parallelism;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::support::yaml::{Document, Override};
 
 #[derive(Args)]
@@ -55,4 +55,10 @@ impl From<Cores> for Parallelism {
     fn from(Cores { jobs, threads }: Cores) -> Self {
         Self { jobs, threads }
     }
+}
+
+/// As many threads as `--threads` asks for, or one for each core.
+pub(super) fn pool(threads: Option<NonZeroUsize>) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build();
+    pool.map_err(|error| Error::Failure(format!("cannot start the threads: {error}")))
 }

@@ -11,6 +11,7 @@ use lowrank_fit::{ColumnScore, ImputeOptions, Imputer};
 use serde_json::json;
 
 use super::fit::{blame, remark};
+use super::flags::pool;
 use crate::support::console;
 use crate::support::error::{Error, Result};
 
@@ -67,11 +68,7 @@ fn typed(text: &str) -> Result<(String, String), String> {
 }
 
 pub(crate) fn impute(args: &ImputeArgs) -> Result<()> {
-    let threads = args.threads.map_or(0, usize::from);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    let pool =
-        pool.map_err(|error| Error::Failure(format!("cannot start the threads: {error}")))?;
-    pool.install(|| fill_and_write(args))
+    pool(args.threads)?.install(|| fill_and_write(args))
 }
 
 fn fill_and_write(args: &ImputeArgs) -> Result<()> {

@@ -13,15 +13,13 @@ use crate::support::{console, provenance};
 const SCHEMA: &str = "lowrank.schema.json";
 
 pub(crate) fn init(file: &Path, registry: &Registry) -> Result<()> {
-    let refuse =
-        |cause: &dyn std::fmt::Display| Error::Input(format!("{}: {cause}", file.display()));
     if file.symlink_metadata().is_ok() {
-        return Err(refuse(&"this exists already; name another file"));
+        return Err(Error::input(file, "this exists already; name another file"));
     }
     let name = file.file_name().unwrap_or_default().to_string_lossy();
-    check_name(&name).map_err(|invalid| refuse(&invalid))?;
+    check_name(&name).map_err(|invalid| Error::input(file, invalid))?;
     if !(name.ends_with(".yaml") || name.ends_with(".yml")) {
-        return Err(refuse(&"end the name with .yaml"));
+        return Err(Error::input(file, "end the name with .yaml"));
     }
 
     let folder = file.parent().unwrap_or(Path::new(""));

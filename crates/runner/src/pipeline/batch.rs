@@ -58,7 +58,8 @@ impl Batch {
     /// Refuses to replace results that no record backs by those of only some `chosen` runs.
     fn check_nothing_is_lost(&self, plan: &Plan, chosen: &[usize]) -> Result<()> {
         let folder = self.folder(plan);
-        let is_backed = |old: &Manifest| old.code == provenance::CODE && self.ledger(plan).exists();
+        let has_records = self.ledger(plan).records.folder.is_dir();
+        let is_backed = |old: &Manifest| old.code == provenance::CODE && has_records;
         match Manifest::read(&folder) {
             Ok(old) if chosen.len() < plan.len().min(old.stored_runs) && !is_backed(&old) => {
                 Err(Error::Input(format!(
@@ -108,7 +109,7 @@ impl Batch {
         let (mut pages, mut parts) = (Vec::new(), Vec::new());
         for (plan, chosen, to_do) in work {
             let ledger = self.ledger(plan);
-            let _turn = ledger.open(shard.is_some())?;
+            let _turn = ledger.records.open(shard.is_some())?;
             if force {
                 ledger.forget(&to_do)?;
             }
@@ -116,17 +117,12 @@ impl Batch {
             let to_do = ledger.missing(&to_do);
             let (name, ran, reused) = (plan.name(), to_do.len(), chosen - to_do.len());
             let reuse = if force { "--force".into() } else { format!("{reused} stored already") };
-            console::note(format_args!(
-                "{name}: {} to do ({reuse}) in {}",
-                counted(ran, "run"),
-                self.folder(plan).display()
-            ));
+            let (runs, folder) = (counted(ran, "run"), self.folder(plan));
+            console::note(format_args!("{name}: {runs} to do ({reuse}) in {}", folder.display()));
             ledger.fill(&to_do, parallelism)?;
             if shard.is_some() {
-                console::result(format_args!(
-                    "{name}: this shard's {} are stored",
-                    counted(chosen, "run")
-                ));
+                let runs = counted(chosen, "run");
+                console::result(format_args!("{name}: this shard's {runs} are stored"));
                 parts.push(json!({"name": name, "ran": ran, "reused": reused}));
             } else {
                 pages.push(self.publish(plan)?.after_running(ran));
@@ -164,7 +160,7 @@ impl Batch {
         }
         for (plan, other, ids) in imports {
             let ledger = self.ledger(plan);
-            let _turn = ledger.open(true)?;
+            let _turn = ledger.records.open(true)?;
             ledger.import(&other, &ids)?;
         }
         let pages = self.plans.iter().map(|plan| self.publish(plan));

@@ -5,8 +5,7 @@ use std::io::Write;
 use std::path::Path;
 use std::time::SystemTime;
 
-use lowrank_data::write::Staging;
-use lowrank_data::write::write_npy;
+use lowrank_data::write::{Staging, write_npy};
 use lowrank_problems::{Matrix, Truth};
 use lowrank_solver::Block;
 
@@ -83,16 +82,10 @@ fn stage_pictures(staging: &mut Staging, plan: &Plan) -> Result<()> {
         let (Ok(loaded), Ok(instance)) = (run.setting.loaded(), generate(&run)) else {
             continue;
         };
-        let planted = instance
-            .truth
-            .as_ref()
-            .and_then(Truth::planted)
-            .map(|truth| ("truth", Matrix::Dense(truth.to_dense())));
-        let observed = instance
-            .data()?
-            .into_iter()
-            .filter(|(key, _)| ["data", "target"].contains(key))
-            .map(|(_, matrix)| ("observed", matrix));
+        let planted = instance.truth.as_ref().and_then(Truth::planted);
+        let planted = planted.map(|truth| ("truth", Matrix::Dense(truth.to_dense())));
+        let data = instance.data()?.into_iter().filter(|(key, _)| ["data", "target"].contains(key));
+        let observed = data.map(|(_, matrix)| ("observed", matrix));
         for (role, matrix) in loaded.family.pictures.iter().cloned().chain(planted).chain(observed)
         {
             let name = picture_name(role, plan.objective(&run));

@@ -8,6 +8,7 @@ use serde_json::Value;
 use crate::plan::Plan;
 use crate::run::{PROBLEM, prepare, stage};
 use crate::store::folders_with;
+use crate::support::data::read_json;
 use crate::support::error::{Error, Result};
 
 /// Writes a folder for each instance of `plan` under `out`, and returns their number.
@@ -19,10 +20,8 @@ pub(crate) fn export(plan: &Plan, out: &Path, force: bool) -> Result<usize> {
     let earlier: Vec<_> = found.iter().filter(is_ours).collect();
     if !(force || earlier.is_empty()) {
         let remedy = "choose another --out, or pass --force to replace them";
-        return Err(Error::Input(format!(
-            "{} already holds exported instances; {remedy}",
-            out.display()
-        )));
+        let out = out.display();
+        return Err(Error::Input(format!("{out} already holds exported instances; {remedy}")));
     }
     plan.load(0..plan.len())?;
     plan.check_memory()?;
@@ -38,24 +37,17 @@ pub(crate) fn export(plan: &Plan, out: &Path, force: bool) -> Result<usize> {
     }
     let fresh: std::collections::HashSet<_> = staging.names().map(|name| out.join(name)).collect();
     staging.commit()?;
-    outdated
-        .iter()
-        .filter(|path| !fresh.contains(*path))
-        .for_each(|path| drop(std::fs::remove_file(path)));
+    for path in outdated.iter().filter(|path| !fresh.contains(*path)) {
+        let _ = std::fs::remove_file(path);
+    }
     earlier.iter().for_each(|folder| drop(std::fs::remove_dir(folder)));
     Ok(runs.len())
 }
 
 /// The files that an earlier export wrote in `folder`.
 fn listed(folder: &Path) -> impl Iterator<Item = String> + use<> {
-    let json = std::fs::read(folder.join(PROBLEM))
-        .ok()
-        .and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok());
-    let files: Vec<String> = json
-        .and_then(|mut json| serde_json::from_value(json.get_mut("files")?.take()).ok())
-        .unwrap_or_default();
-    files
-        .into_iter()
-        .filter(|name| Path::new(name).file_name() == Some(name.as_ref()))
-        .chain([PROBLEM.into()])
+    let json: Value = read_json(&folder.join(PROBLEM)).unwrap_or_default();
+    let files: Vec<String> = serde_json::from_value(json["files"].clone()).unwrap_or_default();
+    let is_inside = |name: &String| Path::new(name).file_name() == Some(name.as_ref());
+    files.into_iter().filter(is_inside).chain([PROBLEM.into()])
 }

@@ -8,27 +8,17 @@ use crate::run::{Parallelism, sweep};
 use crate::store::{Record, Records};
 use crate::support::console::{self, counted};
 use crate::support::error::{Error, Result};
-use crate::support::lock::Lock;
 
 /// The records in one folder, by the numbers of a plan's runs.
 pub(crate) struct Ledger<'a> {
     plan: &'a Plan,
-    records: Records,
+    pub(super) records: Records,
 }
 
 impl<'a> Ledger<'a> {
     /// That of the results of `plan` under `out`.
     pub(super) fn new(plan: &'a Plan, out: &Path) -> Self {
         Self { plan, records: Records::of(&out.join(plan.name())) }
-    }
-
-    /// Waits for a turn to write. Shards share theirs, since their runs differ.
-    pub(super) fn open(&self, shared: bool) -> Result<Lock> {
-        self.records.open(shared)
-    }
-
-    pub(super) fn exists(&self) -> bool {
-        self.records.folder().is_dir()
     }
 
     /// Those of the runs `ids` that have no usable record.
@@ -50,7 +40,7 @@ impl<'a> Ledger<'a> {
         let damaged = self.keys(missing).filter(|key| self.records.is_damaged(key)).count();
         if damaged > 0 {
             let (records, folder) =
-                (counted(damaged, "damaged record"), self.records.folder().display());
+                (counted(damaged, "damaged record"), self.records.folder.display());
             console::warn(format_args!("{records} in {folder}; such runs count as missing"));
         }
     }
@@ -62,14 +52,16 @@ impl<'a> Ledger<'a> {
 
     /// Copies the records that `other` has of these runs.
     pub(super) fn import(&self, other: &Self, ids: &[usize]) -> Result<()> {
-        self.keys(ids).try_for_each(|key| self.records.import(&other.records, &key))
+        let mut found = self.keys(ids).filter_map(|key| Some((other.records.load(&key)?, key)));
+        found.try_for_each(|(record, key)| self.records.save(&key, &record))
     }
 
     /// Does the loaded runs `ids`, and stores each as it ends.
     pub(super) fn fill(&self, ids: &[usize], parallelism: Parallelism) -> Result<()> {
         let runs: Vec<_> = ids.iter().map(|&id| self.plan.run(id)).collect();
         sweep(self.plan, &runs, parallelism, |run, outcome, worker| {
-            self.records.save(&self.plan.key(run.id), outcome, worker).map_err(resumable)
+            let record = Record { outcome, worker: worker.clone(), finished: SystemTime::now() };
+            self.records.save(&self.plan.key(run.id), &record).map_err(resumable)
         })
     }
 

@@ -26,7 +26,7 @@ pub(crate) fn plot(documents: &[Document], out: &Path) -> Result<()> {
         reports.push(Report::new(&experiment, &stored)?);
     }
     let publish = |report: Report| {
-        let _turn = Lock::exclusive(report.folder());
+        let _turn = Lock::exclusive(&report.folder);
         report.publish(None)
     };
     let pages = reports.into_iter().map(publish).collect::<Result<Vec<_>>>()?;

@@ -7,30 +7,22 @@ use super::sheet::Sheet;
 use crate::spec::cost::{self, Formula, OPERATIONS};
 use crate::store::Stored;
 use crate::support::console::counted;
-use crate::support::rows::{Cell, Row, Table, distinct, group};
+use crate::support::rows::{Cell, Row, Table, distinct, group, named};
 
-pub(super) struct CostTable {
-    /// A row for each run and operation.
-    pub data: Table,
-    /// One for each method.
-    pub sheets: Vec<Sheet>,
+/// What the `data` of a cost table bear out. `None` if no count has a formula.
+pub(super) fn claim(data: &Table) -> Option<Claim> {
+    let marks = data.rows().filter(|row| *row.get("pass") != Cell::Empty);
+    let (all, wrong) = (marks.clone().count(), marks.filter(|row| !row.is("pass")).count());
+    let counts = counted(all, "count");
+    (all > 0).then(|| Claim {
+        says: "Every measured count agrees with its formula.".into(),
+        holds: Some(wrong == 0),
+        evidence: if wrong == 0 { counts } else { format!("fails in {wrong} of {counts}") },
+    })
 }
 
-impl CostTable {
-    /// `None` if no count has a formula.
-    pub(super) fn claim(&self) -> Option<Claim> {
-        let marks = self.data.rows().filter(|row| *row.get("pass") != Cell::Empty);
-        let (all, wrong) = (marks.clone().count(), marks.filter(|row| !row.is("pass")).count());
-        let counts = counted(all, "count");
-        (all > 0).then(|| Claim {
-            says: "Every measured count agrees with its formula.".into(),
-            holds: Some(wrong == 0),
-            evidence: if wrong == 0 { counts } else { format!("fails in {wrong} of {counts}") },
-        })
-    }
-}
-
-pub(super) fn build(stored: &Stored, rows: &[Row], own: Names) -> CostTable {
+/// A row for each run and operation, and a sheet for each method.
+pub(super) fn build(stored: &Stored, rows: &[Row], own: Names) -> (Table, Vec<Sheet>) {
     let repeated = rows.iter().any(|row| row.number("repetition") != Some(0.0));
     let keys = distinct(
         (stored.swept_method_parameters().into_iter())
@@ -40,7 +32,7 @@ pub(super) fn build(stored: &Stored, rows: &[Row], own: Names) -> CostTable {
     );
     let columns = ["operation", "formula", "relation", "paper", "measured", "pass"];
     let names = ["method"].into_iter().chain(keys.iter().map(String::as_str)).chain(columns);
-    let mut table = CostTable { data: Table::new(names), sheets: Vec::new() };
+    let (mut data, mut sheets) = (Table::new(names), Vec::new());
 
     for runs in group(rows.iter().copied(), &["method".into()]) {
         let method = runs[0].text("method");
@@ -88,22 +80,20 @@ pub(super) fn build(stored: &Stored, rows: &[Row], own: Names) -> CostTable {
                         ("pass", Cell::Bool(pass)),
                     ]);
                 }
-                table.data.push(
-                    key.chain(fields.into_iter().map(|(name, cell)| (name.to_owned(), cell))),
-                );
+                data.push(key.chain(named(fields)));
             }
             body.push(line);
         }
-        table.sheets.push(Sheet { title, header, body, notes: Vec::new() });
+        sheets.push(Sheet { title, header, body, notes: Vec::new() });
     }
-    if let Some(last) = table.sheets.last_mut() {
+    if let Some(last) = sheets.last_mut() {
         last.notes = vec![
             "Each cell has the measured count, then the value of the formula above it.".into(),
             "N_line, N_proj and N_pgd bound the trials of one line search of RFD, P²GD and PGD. N_proj and N_pgd are our own bounds.".into(),
-];
+        ];
         last.notes.extend(conditions::caveats(rows, own));
     }
-    table
+    (data, sheets)
 }
 
 fn relation(claim: &Formula) -> &'static str {

@@ -12,13 +12,8 @@ pub(super) fn render(pages: &[(String, &Page)]) -> String {
     if pages.len() > 1 {
         blocks.push("# Results".into());
         let item = |(way, page): &(String, &Page)| {
-            format!(
-                "- {} ([{}]({}): {})\n",
-                paragraph(page.gist()),
-                text(&page.name),
-                link(way),
-                page.record()
-            )
+            let (gist, name) = (paragraph(page.gist()), text(&page.name));
+            format!("- {gist} ([{name}]({}): {})\n", link(way), page.record())
         };
         for topic in pages.chunk_by(|a, b| a.1.topic == b.1.topic) {
             blocks.extend(
@@ -31,13 +26,8 @@ pub(super) fn render(pages: &[(String, &Page)]) -> String {
         blocks.push(format!("{} {}", if pages.len() > 1 { "##" } else { "#" }, text(&page.name)));
         blocks.extend(experiment(way, page));
     }
-    blocks
-        .iter()
-        .map(|block| block.trim_end())
-        .filter(|block| !block.is_empty())
-        .collect::<Vec<_>>()
-        .join("\n\n")
-        + "\n"
+    let blocks = blocks.iter().map(|block| block.trim_end()).filter(|block| !block.is_empty());
+    blocks.collect::<Vec<_>>().join("\n\n") + "\n"
 }
 
 fn experiment(way: &str, page: &Page) -> Vec<String> {
@@ -49,13 +39,9 @@ fn experiment(way: &str, page: &Page) -> Vec<String> {
     blocks.extend(
         page.failed_runs.iter().map(|sheet| format!("**Failed runs**\n\n{}", sheet.markdown())),
     );
-    blocks.push(
-        page.setting
-            .iter()
-            .map(|(name, fact)| format!("*{}:* {}.", text(name), text(fact)))
-            .collect::<Vec<_>>()
-            .join(" "),
-    );
+    let setting =
+        page.setting.iter().map(|(name, fact)| format!("*{}:* {}.", text(name), text(fact)));
+    blocks.push(setting.collect::<Vec<_>>().join(" "));
     for name in &page.figures {
         blocks.push(format!("![{}]({})", text(name), link(&format!("{way}{name}.png"))));
         blocks.extend(page.captions.get(name).map(|caption| paragraph(caption)));

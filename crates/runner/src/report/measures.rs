@@ -30,10 +30,8 @@ fn id(run: &Row) -> u64 {
 impl<'a> Measures<'a> {
     /// With these `columns` of the traces at hand.
     pub(crate) fn load(stored: &'a Stored, columns: &[&str]) -> Result<Self> {
-        let traces = stored.traces(
-            &[columns, &["iteration", "f", "stationarity", "recovery_error", "relative_residual"]]
-                .concat(),
-        )?;
+        let always = ["iteration", "f", "stationarity", "recovery_error", "relative_residual"];
+        let traces = stored.traces(&[columns, &always].concat())?;
         let has_grown = |run: &Row, column| match traces.of(id(run), column) {
             Some([first, .., last]) => last.abs() > DIVERGED * first.abs(),
             _ => false,
@@ -56,14 +54,8 @@ impl<'a> Measures<'a> {
         let settled = sound.iter().filter(has_settled).map(|run| stored.objective(run)).collect();
         let mut finished = stored.runs.rows().filter(|run| run.number("f").is_some());
         let minimum_known = finished.all(|run| run.number("f_min").is_some());
-        Ok(Self {
-            stored,
-            diverged: diverged.iter().map(id).collect(),
-            traces,
-            best,
-            settled,
-            minimum_known,
-        })
+        let diverged = diverged.iter().map(id).collect();
+        Ok(Self { stored, traces, diverged, best, settled, minimum_known })
     }
 
     pub(super) fn has_diverged(&self, run: &Row) -> bool {

@@ -13,8 +13,10 @@ use super::sheet::Sheet;
 use super::{conditions, runs_table};
 use crate::spec::Experiment;
 use crate::spec::columns::{OUTCOME, has_failed};
-use crate::store::Manifest;
+use crate::store::{Manifest, Share};
 use crate::support::console::counted;
+use crate::support::data::read_json;
+use crate::support::provenance::Machine;
 use crate::support::rows::Row;
 
 pub(super) const PAGE: &str = "report.json";
@@ -93,7 +95,7 @@ impl Page {
     }
 
     pub(super) fn read(folder: &Path) -> Option<Self> {
-        serde_json::from_slice(&std::fs::read(folder.join(PAGE)).ok()?).ok()
+        read_json(&folder.join(PAGE)).ok()
     }
 
     pub(super) fn add_table(&mut self, name: &str, mut sheets: Vec<Sheet>) {
@@ -174,25 +176,15 @@ impl Page {
 fn provenance(manifest: &Manifest) -> Vec<(String, String)> {
     let Manifest { lowrank_version, code, format_version, .. } = manifest;
     let commit = manifest.commit.as_deref().unwrap_or("unknown");
-    let mut facts = vec![
-        (
-            "lowrank",
-            format!("{lowrank_version}, commit {commit}, code {code}, format {format_version}"),
-        ),
-        ("finished", manifest.finished.clone()),
-    ];
-    for share in &manifest.machines {
-        let (worker, machine) = (&share.worker, &share.worker.machine);
-        let (runs, jobs) = (counted(share.runs, "run"), counted(worker.jobs, "job"));
-        let (threads, cpu, simd) = (counted(worker.threads, "thread"), &machine.cpu, &machine.simd);
-        facts.push((
-            "machine",
-            format!("{cpu} ({simd}), {}; {runs}, in {jobs} of {threads}", machine.system),
-        ));
-        facts.push((
-            "compiler",
-            format!("{}, {}, {}", machine.compiler, machine.target, machine.profile),
-        ));
+    let build = format!("{lowrank_version}, commit {commit}, code {code}, format {format_version}");
+    let mut facts = vec![("lowrank", build), ("finished", manifest.finished.clone())];
+    for Share { worker, runs } in &manifest.machines {
+        let Machine { cpu, simd, system, compiler, target, profile, .. } = &worker.machine;
+        let (runs, jobs) = (counted(*runs, "run"), counted(worker.jobs, "job"));
+        let threads = counted(worker.threads, "thread");
+        facts
+            .push(("machine", format!("{cpu} ({simd}), {system}; {runs}, in {jobs} of {threads}")));
+        facts.push(("compiler", format!("{compiler}, {target}, {profile}")));
     }
     facts.extend(
         manifest.data.iter().map(|(path, hash)| ("data", format!("{path}, BLAKE3 {hash}"))),

@@ -20,9 +20,10 @@ use crate::support::csv::to_csv;
 use crate::support::error::{Error, Result};
 use crate::support::lock::Lock;
 use crate::support::{builtin, console};
+
 /// Everything that is made from one experiment's results, not yet written.
 pub(crate) struct Report {
-    folder: PathBuf,
+    pub folder: PathBuf,
     files: Vec<(String, Vec<u8>)>,
     page: Page,
     text: String,
@@ -39,18 +40,16 @@ impl Report {
         let (mut page, mut files, mut shown) =
             (Page::new(experiment, &measures), Vec::new(), Vec::new());
         for table @ TableSpec { name, kind, filter, labels, .. } in &experiment.tables {
-            let (rows, alone) = (filter.rows(&stored.runs), |(data, sheet)| (data, vec![sheet]));
+            let (rows, names) = (filter.rows(&stored.runs), Names(Some(labels)));
+            let alone = |(data, sheet)| (data, vec![sheet]);
             let (data, sheets) = match kind {
-                Kind::Runs => {
-                    alone(runs_table::build(stored, &rows, &table.columns, Names(Some(labels))))
-                }
+                Kind::Runs => alone(runs_table::build(stored, &rows, &table.columns, names)),
                 Kind::Summary => alone(summary_table::build(table, &measures, &rows)),
-                Kind::Cost => {
-                    let table = cost_table::build(stored, &rows, Names(Some(labels)));
-                    page.claims.extend(table.claim());
-                    (table.data, table.sheets)
-                }
+                Kind::Cost => cost_table::build(stored, &rows, names),
             };
+            if *kind == Kind::Cost {
+                page.claims.extend(cost_table::claim(&data));
+            }
             if *kind != Kind::Runs {
                 shown.extend(sheets.iter().map(Sheet::terminal));
             }
@@ -79,10 +78,8 @@ impl Report {
             };
             files.extend(drawn);
             if let Some(caption) = caption {
-                files.push((
-                    format!("{}.caption.tex", spec.name),
-                    (Latex::new(&spec.labels).text(&caption) + "\n").into(),
-                ));
+                let tex = Latex::new(&spec.labels).text(&caption) + "\n";
+                files.push((format!("{}.caption.tex", spec.name), tex.into()));
                 page.captions.insert(spec.name.clone(), caption);
             }
             page.figures.push(spec.name.clone());
@@ -95,11 +92,7 @@ impl Report {
             page.claims.iter().map(claims::Claim::in_words).chain(page.notes.iter().cloned());
         let remarks: String = remarks.map(|remark| sheet::one_line(&remark) + "\n").collect();
         let text = format!("== {} ==\n{}{remarks}", experiment.name, shown.join("\n"));
-        Ok(Self { folder: stored.folder().into(), files, page, text })
-    }
-
-    pub(crate) fn folder(&self) -> &Path {
-        &self.folder
+        Ok(Self { folder: stored.folder.clone(), files, page, text })
     }
 
     /// Writes the files and prints the summary. If the results are new, `matrices` names their

@@ -68,21 +68,14 @@ pub(super) fn summary(stored: &Stored) -> String {
 pub(super) fn cautions(measures: &Measures) -> impl Iterator<Item = String> {
     let runs = || measures.stored.runs.rows();
     let unconverged: f64 = runs().filter_map(|row| row.number("large_svd_unconverged")).sum();
+    let count = |test: &dyn Fn(&Row) -> bool| runs().filter(test).count();
+    let overflowed = |row: &Row| row.text("stop") == "not-finite";
+    let grew = |row: &Row| measures.has_diverged(row) && !overflowed(row);
     let cautions = [
+        (count(&overflowed), "run", "ended with f or its gradient not finite."),
+        (count(&grew), "run", "diverged: |f| and s(X) grew a millionfold."),
         (
-            runs().filter(|row| row.text("stop") == "not-finite").count(),
-            "run",
-            "ended with f or its gradient not finite.",
-        ),
-        (
-            runs()
-                .filter(|row| measures.has_diverged(row) && row.text("stop") != "not-finite")
-                .count(),
-            "run",
-            "diverged: |f| and s(X) grew a millionfold.",
-        ),
-        (
-            runs().filter(|row| row.is("cut_short")).count(),
+            count(&|row| row.is("cut_short")),
             "run",
             "had a large SVD cut short by the time limit, so stationarity may be too low.",
         ),

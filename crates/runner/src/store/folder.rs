@@ -15,7 +15,7 @@ pub(crate) fn picture_name(role: &str, objective: usize) -> String {
 
 pub(super) fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Error {
     let remedy = "run the experiment first, with the same --out";
-    Error::Input(format!("{}: cannot read the stored results: {cause}; {remedy}", path.display()))
+    Error::input(path, format!("cannot read the stored results: {cause}; {remedy}"))
 }
 
 /// The subfolders of `out` that hold a file called `name`, in the order of their names.

@@ -7,12 +7,13 @@ use serde::{Deserialize, Serialize};
 use super::folder::{MANIFEST, unreadable};
 use crate::spec::columns::Layout;
 use crate::spec::{Facts, Hashes};
-use crate::support::builtin;
 use crate::support::error::{Error, Result};
 use crate::support::provenance::Worker;
+use crate::support::{builtin, data};
 
 /// Raised whenever an older release could misread what this one writes.
 pub(crate) const FORMAT_VERSION: u32 = 1;
+
 #[derive(Deserialize, Serialize)]
 pub(crate) struct Manifest {
     pub format_version: u32,
@@ -77,9 +78,7 @@ impl Manifest {
 
 /// The outer error is a later format, and the inner one any other fault.
 fn read_json(path: &Path) -> Result<Result<serde_json::Value>> {
-    let text = std::fs::read(path).map_err(|error| unreadable(path, error));
-    let json: Result<serde_json::Value> =
-        text.and_then(|text| serde_json::from_slice(&text).map_err(|e| unreadable(path, e)));
+    let json = data::read_json::<serde_json::Value>(path).map_err(|error| unreadable(path, error));
     match json.as_ref().ok().and_then(|json| json["format_version"].as_u64()) {
         Some(version) if version > FORMAT_VERSION.into() => Err(Error::Input(format!(
             "{}: these results have format {version}, and this lowrank reads up to \

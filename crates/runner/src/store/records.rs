@@ -40,7 +40,7 @@ struct Header {
 
 /// The records of one experiment.
 pub(crate) struct Records {
-    folder: PathBuf,
+    pub folder: PathBuf,
 }
 
 impl Records {
@@ -58,10 +58,6 @@ impl Records {
         Ok(lock)
     }
 
-    pub(crate) fn folder(&self) -> &Path {
-        &self.folder
-    }
-
     /// The record of this key, unless it is missing or damaged.
     pub(crate) fn load(&self, key: &str) -> Option<Record> {
         self.read(key).ok()?
@@ -77,16 +73,7 @@ impl Records {
         removed.map_err(|error| Error::writing(&path, error))
     }
 
-    /// Copies the record of a run from `other`, if it has one.
-    pub(crate) fn import(&self, other: &Self, key: &str) -> Result<()> {
-        other.load(key).map_or(Ok(()), |record| self.write(key, &record))
-    }
-
-    pub(crate) fn save(&self, key: &str, outcome: Outcome, worker: &Worker) -> Result<()> {
-        self.write(key, &Record { outcome, worker: worker.clone(), finished: SystemTime::now() })
-    }
-
-    fn write(&self, key: &str, record: &Record) -> Result<()> {
+    pub(crate) fn save(&self, key: &str, record: &Record) -> Result<()> {
         let bytes = encode(key, record).map_err(|e| Error::writing(&self.folder.join(key), e))?;
         self.put(key, &bytes)
     }

@@ -16,7 +16,7 @@ use crate::support::yaml::Invalid;
 
 /// Results as they were read back. Reports see nothing else.
 pub(crate) struct Stored {
-    folder: PathBuf,
+    pub folder: PathBuf,
     pub manifest: Manifest,
     pub runs: Table,
 }
@@ -36,10 +36,6 @@ impl Stored {
             return Err(unreadable(&path, format!("it is cut short at run {found} of {all}")));
         }
         Ok(stored)
-    }
-
-    pub(crate) fn folder(&self) -> &Path {
-        &self.folder
     }
 
     pub(crate) fn traces(&self, columns: &[&str]) -> Result<Traces> {
@@ -68,25 +64,25 @@ impl Stored {
 
     /// The parameters in which two runs of the same method differ.
     pub(crate) fn swept_method_parameters(&self) -> Vec<String> {
-        let by_method = group(self.runs.rows(), &["method".into()]);
-        let varies = |column: &&String| {
-            by_method
-                .iter()
-                .any(|rows| rows.iter().any(|row| row.get(column) != rows[0].get(column)))
-        };
-        self.manifest.layout.method_parameters.iter().filter(varies).cloned().collect()
+        self.varying("method", &self.manifest.layout.method_parameters)
     }
 
     /// The kind of problem, if there are several, and the parameters in which two instances differ.
     pub(crate) fn swept_problem_parameters(&self) -> Vec<String> {
-        let by_kind = group(self.runs.rows(), &["problem".into()]);
-        let varies = |column: &&String| {
-            by_kind.iter().any(|rows| rows.iter().any(|row| row.get(column) != rows[0].get(column)))
-        };
-        let kind = (by_kind.len() > 1).then(|| "problem".into());
+        let has_kinds = group(self.runs.rows(), &["problem".into()]).len() > 1;
+        let kind = has_kinds.then(|| "problem".into());
         kind.into_iter()
-            .chain(self.manifest.layout.problem_parameters.iter().filter(varies).cloned())
+            .chain(self.varying("problem", &self.manifest.layout.problem_parameters))
             .collect()
+    }
+
+    /// Those of the `columns` in which two runs differ that agree in the column `same`.
+    fn varying(&self, same: &str, columns: &[String]) -> Vec<String> {
+        let groups = group(self.runs.rows(), &[same.into()]);
+        let varies = |column: &&String| {
+            groups.iter().any(|rows| rows.iter().any(|row| row.get(column) != rows[0].get(column)))
+        };
+        columns.iter().filter(varies).cloned().collect()
     }
 
     /// What the runs with the same f and rank bound have in common.

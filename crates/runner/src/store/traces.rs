@@ -16,24 +16,22 @@ use crate::support::provenance::hash_file;
 
 /// Rows that are converted and written at once.
 const BATCH: usize = 1 << 18;
-/// The other columns hold whole numbers.
-const REAL: [&str; 4] = ["f", "stationarity", "sigma_min", "seconds"];
 
 /// `cells` holds the rows, one after another.
 fn frame(cells: &[f64]) -> PolarsResult<DataFrame> {
     let names = stored_trace_columns();
-    let column = |(index, name): (usize, &&str)| {
+    let column = |(index, &name): (usize, &&str)| {
         let values = cells.chunks_exact(names.len()).map(|row| row[index]);
-        match REAL.contains(name) {
-            _ if ["recovery_error", "relative_residual"].contains(name) => Column::new(
-                (*name).into(),
-                values.map(|x| (!x.is_nan()).then_some(x)).collect::<Vec<_>>(),
-            ),
-            true => Column::new((*name).into(), values.collect::<Vec<_>>()),
-            false => Column::new(
-                (*name).into(),
-                values.map(|x| (!x.is_nan()).then_some(x as i64)).collect::<Vec<_>>(),
-            ),
+        let known = values.clone().map(|x| (!x.is_nan()).then_some(x));
+        match name {
+            "f" | "stationarity" | "sigma_min" | "seconds" => {
+                Column::new(name.into(), Vec::from_iter(values))
+            }
+            "recovery_error" | "relative_residual" => {
+                Column::new(name.into(), Vec::from_iter(known))
+            }
+            // The other columns hold whole numbers.
+            _ => Column::new(name.into(), Vec::from_iter(known.map(|x| x.map(|x| x as i64)))),
         }
     };
     DataFrame::new(cells.len() / names.len(), names.iter().enumerate().map(column).collect())

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use lowrank_data::write::Cause;
 use lowrank_data::{Data, FileError, Ids, Matrix, ReadOptions, Source, SparseMatrix};
+use serde::de::DeserializeOwned;
 
 use crate::support::builtin;
 
@@ -11,6 +13,10 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Data, FileError
         Some(bytes) => Source::new(path, bytes.into())?.data(options),
         None => lowrank_data::read(path, options),
     }
+}
+
+pub(crate) fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, Cause> {
+    Ok(serde_json::from_slice(&std::fs::read(path)?)?)
 }
 
 /// The matrix of `data`, with its rows and columns in the order of `like`.

@@ -30,6 +30,11 @@ impl Error {
         if faults.is_empty() { Ok(()) } else { Err(Self::Failure(faults.join("\n       "))) }
     }
 
+    /// Bad input at `path`.
+    pub(crate) fn input(path: &Path, cause: impl Display) -> Self {
+        Self::Input(format!("{}: {cause}", path.display()))
+    }
+
     pub(crate) fn writing(path: &Path, cause: impl Display) -> Self {
         WriteError::new(path, cause).into()
     }

@@ -113,10 +113,8 @@ impl Invocation {
 
 /// The words that start this program again.
 pub(crate) fn launcher() -> std::io::Result<Vec<OsString>> {
-    Invocation::this()
-        .launcher
-        .clone()
-        .map_or_else(|| Ok(vec![std::env::current_exe()?.into()]), Ok)
+    let given = Invocation::this().launcher.clone();
+    given.map_or_else(|| Ok(vec![std::env::current_exe()?.into()]), Ok)
 }
 
 /// The command line, fit to paste into a shell.

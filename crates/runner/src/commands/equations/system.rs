@@ -1,25 +1,20 @@
 //! Finding A, B, C, D and E among a file's variables, or a folder's files.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use lowrank_data::{FileError, Matrices};
 use lowrank_equations::System;
 
-use super::work::refusal;
 use crate::support::console;
 use crate::support::error::{Error, Result};
 
 /// What may end the name of a file without being part of it.
 const EXTENSIONS: [&str; 8] = ["gz", "mtx", "mm", "npy", "npz", "mat", "csv", "txt"];
 
-enum Source {
-    File(Matrices),
-    Folder(PathBuf),
-}
-
 struct Finder<'a> {
     path: &'a Path,
-    source: Source,
+    /// `None` if `path` is a folder.
+    file: Option<Matrices>,
     names: Vec<String>,
     /// The names that the user gave to some roles.
     chosen: &'a [(String, String)],
@@ -66,7 +61,7 @@ pub(super) fn read(path: &Path, chosen: &[(String, String)]) -> Result<(System, 
     let system = System::new(&dynamics, inputs, outputs, mass.as_ref());
     let feedthrough = feedthrough.into_iter().filter(|d| d.view().norm_max() > 0.0);
     let system = feedthrough.fold(system, |system, d| system?.with_feedthrough(d));
-    Ok((system.map_err(|error| refusal(path, &error))?, description))
+    Ok((system.map_err(|error| Error::input(path, error))?, description))
 }
 
 impl<'a> Finder<'a> {
@@ -75,13 +70,13 @@ impl<'a> Finder<'a> {
             let matrices = Matrices::open(path)?;
             let names =
                 matrices.names().filter(|name| !name.is_empty()).map(String::from).collect();
-            return Ok(Self { path, source: Source::File(matrices), names, chosen });
+            return Ok(Self { path, file: Some(matrices), names, chosen });
         };
         let files = entries.flatten().filter(|entry| entry.path().is_file());
         let names = files.filter_map(|entry| entry.file_name().into_string().ok());
         let mut names = Vec::from_iter(names.filter(|name| !name.starts_with('.')));
         names.sort();
-        Ok(Self { path, source: Source::Folder(path.into()), names, chosen })
+        Ok(Self { path, file: None, names, chosen })
     }
 
     /// The name that plays a `role` such as A: `A`, or else one like `a`, `sys.A` or `rail_A.mtx`.
@@ -89,8 +84,7 @@ impl<'a> Finder<'a> {
         if let Some((_, name)) = self.chosen.iter().rfind(|(own, _)| own == role) {
             return Ok(Some(name));
         }
-        let separators: &[char] =
-            if let Source::File(_) = self.source { &['.'] } else { &['.', '_', '-'] };
+        let separators: &[char] = if self.file.is_some() { &['.'] } else { &['.', '_', '-'] };
         let plays = |name: &&str| {
             let mut parts = name.rsplit(separators);
             let last =
@@ -100,16 +94,14 @@ impl<'a> Finder<'a> {
         match Vec::from_iter(self.names.iter().map(String::as_str).filter(plays))[..] {
             [] => Ok(None),
             [only] => Ok(Some(only)),
-            ref several => {
-                several.iter().find(|&&name| name == role).map(|&name| Some(name)).ok_or_else(
-                    || {
-                        let (all, first) = (several.join(", "), several[0]);
-                        self.fault(format!(
-                            "{role} could be any of {all}; choose as in --use {role}={first}"
-                        ))
-                    },
-                )
-            }
+            ref several => match several.iter().find(|&&name| name == role) {
+                Some(&exact) => Ok(Some(exact)),
+                None => {
+                    let (all, remedy) =
+                        (several.join(", "), format!("--use {role}={}", several[0]));
+                    Err(self.fault(format!("{role} could be any of {all}; choose as in {remedy}")))
+                }
+            },
         }
     }
 
@@ -131,9 +123,9 @@ impl<'a> Finder<'a> {
         name: &str,
         form: fn(&Matrices, Option<&str>) -> Result<T, FileError>,
     ) -> Result<T> {
-        Ok(match &self.source {
-            Source::File(matrices) => form(matrices, Some(name))?,
-            Source::Folder(folder) => form(&Matrices::open(&folder.join(name))?, None)?,
+        Ok(match &self.file {
+            Some(matrices) => form(matrices, Some(name))?,
+            None => form(&Matrices::open(&self.path.join(name))?, None)?,
         })
     }
 

@@ -10,6 +10,7 @@ use clap::Args;
 use lowrank_data::write::Staging;
 use lowrank_equations::{Options, Progress};
 
+use crate::commands::flags::pool;
 use crate::support::error::{Error, Result};
 use crate::support::{console, signals};
 
@@ -39,10 +40,7 @@ impl Work {
                 "{out} already holds results; pass --force to replace them"
             )));
         }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
-        let pool =
-            pool.build().map_err(|e| Error::Failure(format!("cannot start the threads: {e}")))?;
-        pool.install(command)
+        pool(self.threads)?.install(command)
     }
 
     /// Does the `solve` of the file `input` with its progress shown. Returns its seconds too.
@@ -74,10 +72,6 @@ impl Work {
         };
         let result = solve(Options::default().observe(observer), &interrupted);
         line.finish_and_clear();
-        Ok((result.map_err(|error| refusal(input, &error))?, began.elapsed().as_secs_f64()))
+        Ok((result.map_err(|error| Error::input(input, error))?, began.elapsed().as_secs_f64()))
     }
-}
-
-pub(super) fn refusal(input: &Path, error: &lowrank_equations::Error) -> Error {
-    Error::Input(format!("{}: {error}", input.display()))
 }

@@ -1,16 +1,15 @@
 //! What the jobs of a submission are told, and what they do with it.
 
 use std::collections::HashMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use crate::pipeline::{Batch, Selection};
-use crate::plan::Plan;
 use crate::registry::Registry;
 use crate::run::Parallelism;
 use crate::support::console::{self, counted};
+use crate::support::data::read_json;
 use crate::support::error::{Error, Result};
 use crate::support::yaml::Document;
 
@@ -20,12 +19,12 @@ pub(super) const SUPERSEDED: &str = "superseded";
 /// A copy of the experiment, so that editing its file changes no job in the queue.
 #[derive(Deserialize, Serialize)]
 pub(super) struct Job {
-    command: String,
-    experiment: serde_json::Value,
-    data_folder: PathBuf,
-    out: PathBuf,
-    selection: Selection,
-    parallelism: Parallelism,
+    pub command: String,
+    pub experiment: serde_json::Value,
+    pub data_folder: PathBuf,
+    pub out: PathBuf,
+    pub selection: Selection,
+    pub parallelism: Parallelism,
     /// Whether stored runs are done again. A task may start before their records are deleted.
     #[serde(default)]
     pub force: bool,
@@ -34,29 +33,8 @@ pub(super) struct Job {
 }
 
 impl Job {
-    pub(super) fn new(
-        batch: &Batch,
-        plan: &Plan,
-        selection: &Selection,
-        parallelism: Parallelism,
-        force: bool,
-    ) -> Result<Self> {
-        Ok(Self {
-            command: batch.command.clone(),
-            experiment: plan.resolved.clone(),
-            data_folder: absolute(plan.document.folder())?,
-            out: absolute(&batch.out)?,
-            selection: selection.clone(),
-            parallelism,
-            force,
-            tasks: Vec::new(),
-        })
-    }
-
     pub(super) fn read(path: &Path) -> Result<Self> {
-        let read =
-            || Ok::<_, crate::support::error::Cause>(serde_json::from_slice(&fs::read(path)?)?);
-        read().map_err(|cause| Error::Input(format!("{}: {cause}; submit again", path.display())))
+        read_json(path).map_err(|cause| Error::input(path, format!("{cause}; submit again")))
     }
 }
 
@@ -74,15 +52,12 @@ pub(crate) fn work(path: &Path, task: Option<usize>, registry: &Registry) -> Res
     let ids: HashMap<String, usize> = (0..plan.len()).map(|id| (plan.key(id), id)).collect();
     let own =
         job.tasks.get(task).and_then(|keys| keys.iter().map(|key| ids.get(key).copied()).collect());
-    let own: Vec<usize> = own.ok_or_else(|| {
-        Error::Failure(
-            "the code or the data have changed since the submission; submit again".into(),
-        )
-    })?;
+    let changed = "the code or the data have changed since the submission; submit again";
+    let own: Vec<usize> = own.ok_or_else(|| Error::Failure(changed.into()))?;
     let to_do = batch.to_do(plan, &own, job.force)?;
     plan.check_memory()?;
     let ledger = batch.ledger(plan);
-    let _turn = ledger.open(true)?;
+    let _turn = ledger.records.open(true)?;
     ledger.fill(&to_do, job.parallelism)?;
     console::result(format_args!("{}: stored {}", plan.name(), counted(to_do.len(), "run")));
     Ok(())

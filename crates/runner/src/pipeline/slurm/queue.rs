@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::job::Job;
+use super::job::{Job, absolute};
 use super::options::{Options, Request};
 use super::scheduler::{self, JobId, Refusal};
 use super::submission::{Submission, check_out};
@@ -49,7 +49,16 @@ pub(crate) fn submit(
             answers.push(json!({"name": plan.name(), "submitted": 0, "queued": 0}));
             continue;
         }
-        let job = Job::new(batch, plan, selection, Parallelism { jobs, threads }, force)?;
+        let job = Job {
+            command: batch.command.clone(),
+            experiment: plan.resolved.clone(),
+            data_folder: absolute(plan.document.folder())?,
+            out: absolute(&batch.out)?,
+            selection: selection.clone(),
+            parallelism: Parallelism { jobs, threads },
+            force,
+            tasks: Vec::new(),
+        };
         let new: Vec<&Path> = folder.ancestors().take_while(|folder| !folder.exists()).collect();
         let answer = Queuing { batch, plan, folder: &folder, options: &options }
             .submit(job, to_do, most_tasks);
@@ -92,10 +101,9 @@ impl Queuing<'_> {
 
         let submission = Submission::new(self.folder)?;
         let tasks = most_tasks.min(submitted);
-        let array = match self.submit_array(&submission, &mut job, &to_do, tasks, cluster) {
-            Ok(array) => array,
-            Err(error) => return Err(error).inspect_err(|_| submission.withdraw()),
-        };
+        let array = self
+            .submit_array(&submission, &mut job, &to_do, tasks, cluster)
+            .inspect_err(|_| submission.withdraw())?;
         let in_array =
             array.as_ref().map(|id| format!(" as {id}, in {}", counted(job.tasks.len(), "task")));
         let queued = format!(
@@ -114,16 +122,15 @@ impl Queuing<'_> {
             submission.remember(array).map_err(|error| stays(&error))?;
             // A quick task may have stored its run anew already.
             let old = stored.into_iter().filter(|&(id, finished)| ledger.finished(id) == finished);
-            ledger
-                .forget(&old.map(|(id, _)| id).collect::<Vec<_>>())
-                .map_err(|error| stays(&error))?;
+            ledger.forget(&Vec::from_iter(old.map(|(id, _)| id))).map_err(|error| stays(&error))?;
             awaited.push(array.clone());
         }
         let collector = match submission.submit_collector(name, &awaited, self.options) {
             Ok(collector) => collector,
             Err(refusal) if array.is_some() => return Err(stays(&refusal.0)),
             Err(refusal) => {
-                return Err(self.refused(&refusal)).inspect_err(|_| submission.withdraw());
+                submission.withdraw();
+                return Err(self.refused(&refusal));
             }
         };
         Submission::supersede(self.folder, Some(&submission));

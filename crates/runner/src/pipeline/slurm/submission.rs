@@ -95,8 +95,8 @@ impl Submission {
     }
 
     /// Removes a submission of which nothing was queued.
-    pub(super) fn withdraw(self) {
-        let _ = fs::remove_dir_all(self.0);
+    pub(super) fn withdraw(&self) {
+        let _ = fs::remove_dir_all(&self.0);
     }
 
     pub(super) fn submit_array(
@@ -151,7 +151,6 @@ impl Submission {
 pub(super) fn check_out(out: &Path) -> Result<()> {
     let is_usable = absolute(out)?.to_str().is_some_and(|path| !path.contains('\\'));
     let remedy = "choose an --out without a backslash, in valid Unicode";
-    let refuse =
-        || Error::Input(format!("{}: Slurm cannot write its logs here; {remedy}", out.display()));
+    let refuse = || Error::input(out, format!("Slurm cannot write its logs here; {remedy}"));
     is_usable.then_some(()).ok_or_else(refuse)
 }

@@ -25,7 +25,7 @@ use compare::Comparison;
 /// The terminal shows this many differences for each experiment.
 const MOST_SHOWN: usize = 20;
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Finding {
     name: String,
     runs: usize,
@@ -55,7 +55,7 @@ pub(crate) fn verify(
     let folders = if is_one { vec![results.into()] } else { folders };
     if folders.is_empty() {
         let remedy = "give the --out folder of `run`, or one experiment's folder in it";
-        return Err(Error::Input(format!("{}: no results are here; {remedy}", results.display())));
+        return Err(Error::input(results, format!("no results are here; {remedy}")));
     }
 
     let mut findings = Vec::new();
@@ -68,11 +68,10 @@ pub(crate) fn verify(
             Error::Input(format!("{error}{hint}"))
         })?;
         let exact = stored.manifest.machines.iter().all(|s| s.worker.machine == *Machine::this());
-        let changed = Mutex::default();
-        let differences = differences(&plan, &stored, exact, parallelism, &changed)?;
-        let changed = changed.into_inner().unwrap_or_else(PoisonError::into_inner);
         let (name, runs) = (plan.name().into(), stored.runs.cells.len());
-        let finding = Finding { name, runs, exact, differences, changed };
+        let mut finding = Finding { name, runs, exact, ..Finding::default() };
+        finding.differences =
+            differences(&plan, &stored, exact, parallelism, &mut finding.changed)?;
         console::result(finding.in_words(&stored.manifest));
         findings.push(finding);
     }
@@ -86,7 +85,7 @@ fn differences(
     stored: &Stored,
     exact: bool,
     parallelism: Parallelism,
-    changes: &Mutex<BTreeMap<String, Change>>,
+    changes: &mut BTreeMap<String, Change>,
 ) -> Result<Vec<String>> {
     let manifest = &stored.manifest;
     let data = plan.data();
@@ -121,42 +120,30 @@ fn differences(
     let stops: Vec<StopSpec> = rows.iter().map(|(id, row)| replay(&plan.run(*id), row)).collect();
     let runs: Vec<Run> =
         rows.iter().zip(&stops).map(|((id, _), stop)| Run { stop, ..plan.run(*id) }).collect();
-    let (found, identifying) = (Mutex::new(Vec::new()), stored.identifying());
+    let (identifying, timed) = (stored.identifying(), plan.experiment.stop.time.is_some());
+    let mut found = BTreeMap::new();
+    let notes = Mutex::new((&mut found, changes));
     sweep(plan, &runs, parallelism, |run, outcome, _| {
         let row = rows[rows.partition_point(|(id, _)| *id < run.id)].1;
-        let comparison = Comparison {
-            row,
-            traces: &traces,
-            run: run.id,
-            fresh: &outcome,
-            timed: plan.experiment.stop.time.is_some(),
-        };
+        let comparison = Comparison { row, traces: &traces, run: run.id, fresh: &outcome, timed };
         let identity = plan.identity(run);
         let mut difference = comparison.difference(&identity, exact);
+        let (found, changes) = &mut *notes.lock().unwrap_or_else(PoisonError::into_inner);
         let revised = run.method.revised_since(&manifest.lowrank_version);
         if let Some(release) = revised.filter(|_| difference.is_some()) {
             difference = comparison.fault(&identity);
             if difference.is_none() {
-                let mut changes = changes.lock().unwrap_or_else(PoisonError::into_inner);
-                changes
-                    .entry(run.method.name().into())
-                    .or_insert(Change { release, runs: 0 })
-                    .runs += 1;
+                let method = run.method.name().into();
+                changes.entry(method).or_insert(Change { release, runs: 0 }).runs += 1;
             }
         }
         if let Some(difference) = difference {
-            let difference = format!(
-                "run {} ({}): {difference}",
-                run.id,
-                Names::default().describe(&[row], &identifying)
-            );
-            found.lock().unwrap_or_else(PoisonError::into_inner).push((run.id, difference));
+            let which = Names::default().describe(&[row], &identifying);
+            found.insert(run.id, format!("run {} ({which}): {difference}", run.id));
         }
         Ok(())
     })?;
-    let mut found = found.into_inner().unwrap_or_else(PoisonError::into_inner);
-    found.sort();
-    Ok(found.into_iter().map(|(_, difference)| difference).collect())
+    Ok(found.into_values().collect())
 }
 
 /// The rule without its clock: a run that time ended gets as many iterations as it had.

@@ -12,13 +12,8 @@ use crate::support::rows::{Cell, Row, group, median};
 /// A panel for each series, and in it for each x and y the median of `colour`, or the share solved.
 pub(super) fn of_runs(view: &View, colour: &str) -> (Heatmap, Vec<String>) {
     let (spec, rows) = (view.spec, &view.rows);
-    let apart: Vec<String> = view
-        .group_by
-        .iter()
-        .chain(&view.split_by)
-        .filter(|column| **column != spec.y[0])
-        .cloned()
-        .collect();
+    let mut apart = view.apart();
+    apart.retain(|column| *column != spec.y[0]);
     let levels = |column: &str| {
         let mut levels: Vec<f64> = rows.iter().filter_map(|row| row.number(column)).collect();
         levels.sort_by(f64::total_cmp);
@@ -45,12 +40,8 @@ pub(super) fn of_runs(view: &View, colour: &str) -> (Heatmap, Vec<String>) {
             }
         }
         counts.extend(cells.iter().map(Vec::len));
-        Grid::new(
-            view.names.describe(runs, &apart),
-            names(&ys),
-            names(&xs),
-            cells.iter().map(value).collect(),
-        )
+        let title = view.names.describe(runs, &apart);
+        Grid::new(title, names(&ys), names(&xs), cells.iter().map(value).collect())
     };
     let grids = panels.iter().take(MOST_PANELS).map(grid).collect();
     let labels =
@@ -79,8 +70,7 @@ pub(super) fn of_matrices(view: &View) -> Result<(Heatmap, Vec<String>)> {
     let (objectives, mut grids) =
         (group(view.rows.iter().copied(), &["objective".into()]), Vec::new());
     let repetition = stored.identifying().pop().filter(|last| last == "repetition");
-    let apart: Vec<String> =
-        view.group_by.iter().chain(&view.split_by).cloned().chain(repetition).collect();
+    let apart: Vec<String> = view.apart().into_iter().chain(repetition).collect();
     let with_error = |title: String, error: Option<f64>| match error {
         Some(error) => {
             format!("{title}: error {}%", lowrank_data::write::rounded(100.0 * error, 2))

@@ -74,15 +74,12 @@ fn panels(view: &View, part: &[Row], keys: &[Vec<String>]) -> Vec<Panel> {
 
 fn notes(view: &View, chart: &Chart) -> Vec<String> {
     let (spec, measures) = (view.spec, view.measures);
-    let mut apart = [&view.group_by[..], &view.split_by].concat();
+    let mut apart = view.apart();
     let by_point = view.is_swept_along_x();
     apart.extend(by_point.then(|| spec.x.clone()));
     let sets = group(view.rows.iter().copied(), &apart);
-    let budget = conditions::budget(
-        measures.stored,
-        sets.iter().map(Vec::len),
-        if by_point { "point" } else { "curve" },
-    );
+    let each = if by_point { "point" } else { "curve" };
+    let budget = conditions::budget(measures.stored, sets.iter().map(Vec::len), each);
     let none = view.uncounted.is_empty().then(|| "No run matches this figure's `where`.".into());
     let mut notes = Vec::from_iter(budget.or(none));
 
@@ -114,10 +111,8 @@ fn notes(view: &View, chart: &Chart) -> Vec<String> {
 fn series(view: &View, members: &[Vec<Row>]) -> Vec<Series> {
     let one = |(runs, style): (&Vec<Row>, Style)| {
         let losses = conditions::losses(runs, view.measures).map(|losses| format!(" ({losses})"));
-        Series::new(
-            (view.names.describe(runs, &view.group_by) + &losses.unwrap_or_default()).trim_start(),
-            style,
-        )
+        let name = view.names.describe(runs, &view.group_by) + &losses.unwrap_or_default();
+        Series::new(name.trim_start(), style)
     };
     members.iter().zip(style::of_series(view, members)).map(one).collect()
 }
@@ -130,10 +125,8 @@ fn is_cut_off(run: &Row) -> bool {
 fn curves(view: &View, series: usize, runs: &[Row], y: &str) -> Vec<Curve> {
     let spec = view.spec;
     if view.is_share(y) {
-        return vec![Curve::new(
-            series,
-            at_each_x(view, runs, |x, same| Some(Spread::at(x, view.share(same)))),
-        )];
+        let share = |x, same: &[Row]| Some(Spread::at(x, view.share(same)));
+        return vec![Curve::new(series, at_each_x(view, runs, share))];
     } else if view.is_swept_along_x() {
         let spread =
             |x, same: &[Row]| medians::spread(x, view.measures.ranked(same, y), spec.band());

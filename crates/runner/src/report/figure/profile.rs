@@ -36,21 +36,15 @@ pub(super) fn panel(view: &View, series: &[(usize, Vec<Row>)]) -> Panel {
     let all = || places.iter().flatten().copied();
     let (least, most) =
         (all().reduce(f64::min).unwrap_or(1.0), all().reduce(f64::max).unwrap_or(1.0));
+    let label = view.label(&spec.x, None);
     let (first, name) = match spec.kind {
-        Kind::Profile => (
-            1.0,
-            format!(
-                "{} as a multiple of the best",
-                view.label(&spec.x, None).trim_end_matches(" (s)")
-            ),
-        ),
-        _ => (0.8 * least, format!("budget: {}", view.label(&spec.x, None))),
+        Kind::Profile => {
+            (1.0, format!("{} as a multiple of the best", label.trim_end_matches(" (s)")))
+        }
+        _ => (0.8 * least, format!("budget: {label}")),
     };
-    let scale = spec.x_scale.unwrap_or(if all().any(|x| x > 0.0 && most > 10.0 * x) {
-        Scale::Log
-    } else {
-        Scale::Linear
-    });
+    let is_wide = all().any(|x| x > 0.0 && most > 10.0 * x);
+    let scale = spec.x_scale.unwrap_or(if is_wide { Scale::Log } else { Scale::Linear });
     let last =
         spec.x_range.map_or(0.0, |[_, high]| high).max(if most > 0.0 { 1.15 * most } else { 1.0 });
     let curve = |((series, runs), places): (&(usize, Vec<Row>), &Vec<f64>)| {

@@ -32,11 +32,8 @@ impl<'a> View<'a> {
                 !runs.iter().all(has_failed) && runs.iter().all(|run| run.number(count).is_none())
             };
             for count in counts().filter(|count| spec.shows(count)).filter(lacks) {
-                uncounted.push(format!(
-                    "{} does not report {}.",
-                    names.method(&method),
-                    labels::axis(count)
-                ));
+                let (who, what) = (names.method(&method), labels::axis(count));
+                uncounted.push(format!("{who} does not report {what}."));
                 // Without a cost, its curve in a profile would say that it solves nothing.
                 rows.retain(|run| count != spec.x || run.text("method") != method);
             }
@@ -65,6 +62,11 @@ impl<'a> View<'a> {
             stored.swept_problem_parameters().into_iter().filter(|_| spec.kind == Kind::Curves);
         let split_by = spec.split.clone().unwrap_or_else(|| of_problems.filter(is_free).collect());
         Self { spec, measures, rows, names, group_by, split_by, uncounted }
+    }
+
+    /// The columns that tell series or panels apart.
+    pub(super) fn apart(&self) -> Vec<String> {
+        [&self.group_by[..], &self.split_by].concat()
     }
 
     /// Whether x is a parameter, so that a point stands for several runs. Where x is a result, each

@@ -46,11 +46,8 @@ impl Document {
                 true => "indent with spaces, not tabs",
                 false => "check the indentation, the brackets and for a repeated key",
             };
-            FileError::new(
-                path,
-                line.or(Some(1)),
-                format!("this is not valid YAML: {error}; {remedy}"),
-            )
+            let cause = format!("this is not valid YAML: {error}; {remedy}");
+            FileError::new(path, line.or(Some(1)), cause)
         };
         limits::check(&text).map_err(|(line, cause)| FileError::new(path, line, cause))?;
         let mut root: Value = serde_yaml::from_str(&text).map_err(syntax)?;
