@@ -24,7 +24,7 @@ pub(crate) struct Stored {
 impl Stored {
     pub(crate) fn open(folder: &Path) -> Result<Self> {
         let (manifest, path) = (Manifest::read(folder)?, folder.join(RUNS));
-        let runs = csv::from_csv(&path).map_err(|error| unreadable(&path, error))?;
+        let runs = csv::from_csv(&path, "method").map_err(|error| unreadable(&path, error))?;
         Ok(Self { folder: folder.into(), manifest, runs })
     }
 

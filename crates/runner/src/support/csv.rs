@@ -21,11 +21,17 @@ pub(crate) fn to_csv(table: &Table, out: impl Write) -> io::Result<()> {
     write_csv(out, [table.columns.clone()].into_iter().chain(rows))
 }
 
-pub(crate) fn from_csv(path: &Path) -> csv::Result<Table> {
+/// The column `names` holds text, even where that looks like a number.
+pub(crate) fn from_csv(path: &Path, names: &str) -> csv::Result<Table> {
     let mut reader = csv::Reader::from_path(path)?;
     let mut table = Table::new(reader.headers()?.iter().map(unguard));
+    let names = table.index(names);
+    let cell = |(column, text): (usize, &str)| match Some(column) == names && !text.is_empty() {
+        true => unguard(text).into(),
+        false => parse(text),
+    };
     for record in reader.records() {
-        table.cells.push(record?.iter().map(parse).collect());
+        table.cells.push(record?.iter().enumerate().map(cell).collect());
     }
     Ok(table)
 }
@@ -37,4 +43,17 @@ fn parse(text: &str) -> Cell {
         .or_else(|| text.parse().map(Cell::Float).ok())
         .or_else(|| text.parse().map(Cell::Bool).ok());
     typed.unwrap_or_else(|| unguard(text).into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_that_are_the_same_number_stay_apart() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), "method,f\n1.1,1.1\n1.10,1.10\n").unwrap();
+        let row = |name: &str| vec![Cell::from(name), Cell::Float(1.1)];
+        assert_eq!(from_csv(file.path(), "method").unwrap().cells, [row("1.1"), row("1.10")]);
+    }
 }
