@@ -18,8 +18,8 @@ pub(super) fn values(run: &Run, instance: &Instance, start: &Point) -> Result<Fi
     else {
         return Ok(Fields::new());
     };
-    // Any step up to `safe` passes the Armijo test.
-    let trials = |safe: f64| 1 + ((beta * safe / alpha).ln() / beta.ln()).floor().max(0.0) as u64;
+    // Any step up to `safe` passes the Armijo test. If that underflows, the sums must not overflow.
+    let trials = |safe: f64| 1 + u64::from(((beta * safe / alpha).ln() / beta.ln()) as u32);
 
     let (f, r) = (&*instance.objective, run.setting.rank);
     let mut projected = Vec::new();

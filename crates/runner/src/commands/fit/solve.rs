@@ -7,15 +7,13 @@ use super::args::SolveArgs;
 use super::input::{Reading, blame};
 use super::progress::Progress;
 use super::repair::repair;
+use crate::commands::flags;
 use crate::registry::{Maker, Registry};
 use crate::support::console;
 use crate::support::error::{Error, Result};
 
 pub(crate) fn solve(args: &SolveArgs, registry: &Registry) -> Result<()> {
-    let pool =
-        rayon::ThreadPoolBuilder::new().num_threads(args.threads.map_or(0, usize::from)).build();
-    let pool =
-        pool.map_err(|error| Error::Failure(format!("cannot start the threads: {error}")))?;
+    let pool = flags::pool(args.threads)?;
     let method = args.method.as_deref().map(|entry| registry.maker(entry, args.restarts > 0));
     let method = method.transpose().map_err(|cause| Error::Input(format!("--method: {cause}")))?;
     pool.install(|| fit_and_save(args, method))
