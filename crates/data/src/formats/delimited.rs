@@ -41,17 +41,24 @@ pub(crate) fn parse(text: &str, options: &ReadOptions) -> Result<Grid, Fault> {
 }
 
 /// Runs of whole lines, of which the first holds the sample.
-fn parts(mut text: &str) -> Vec<&str> {
+fn parts(text: &str) -> Vec<&str> {
     let size = LEAST_PART.max(text.len() / MOST_PARTS);
-    let mut least = memchr_iter(b'\n', text.as_bytes()).nth(2 * SAMPLE).unwrap_or(text.len());
-    let mut parts = Vec::new();
-    while parts.is_empty() || !text.is_empty() {
-        let from = std::mem::take(&mut least).max(size).min(text.len());
-        let end = memchr(b'\n', &text.as_bytes()[from..]).map_or(text.len(), |at| from + at + 1);
-        parts.push(&text[..end]);
-        text = &text[end..];
+    let sample = memchr_iter(b'\n', text.as_bytes()).nth(2 * SAMPLE).unwrap_or(text.len());
+    let end_after = |from: usize| {
+        let rest = text.as_bytes().get(from..).unwrap_or_default();
+        memchr(b'\n', rest).map_or(text.len(), |at| from + at + 1)
+    };
+    let mut parts = vec![&text[..end_after(sample.max(size))]];
+    let mut start = parts[0].len();
+    while start < text.len() {
+        parts.push(&text[start..end_after(start + size)]);
+        start += parts[parts.len() - 1].len();
     }
-    parts
+    // A quote that opens a line and is followed by blanks alone would pass for a blank line.
+    let hides_quote = |part: &&str| {
+        part.trim_end().rsplit(['\n', '\r']).next().is_some_and(|last| last.trim() == "\"")
+    };
+    if parts.iter().any(hides_quote) { vec![text] } else { parts }
 }
 
 fn split_parts(parts: &[&str], separator: &str) -> Result<Grid, Fault> {

@@ -30,15 +30,14 @@ fn on_threads(threads: usize, text: &str) -> Result<Data, FileError> {
 #[test]
 fn every_entry_arrives_whatever_stands_around_and_between_the_lines() {
     let plain = text(|_, line| line + "\r\n");
+    // Up to its first break, such a record looks like a blank line.
+    let after_blanks = |_, line: String| format!("\"{:99}\n{}\n", "", line.replacen(',', "\",", 1));
     let files = [
         format!("user,item,rating\n{plain}"),
         format!("Ratings of May\n\nuser,item,rating\n,,(stars)\n{plain}\nSource: a survey\n"),
         // Nearly every line break lies between quotes.
         format!("user,item,rating,note\n{}", text(|_, line| line + ",\"a long remark\n\n\n\n\"\n")),
-        format!(
-            "user,item,rating\n{}",
-            text(|_, line| format!("\"\n\n\n{}\n", line.replacen(',', "\",", 1)))
-        ),
+        format!("user,item,rating\n{}", text(after_blanks)),
     ];
     let mut expected: Vec<_> = (0..LINES).map(entry).collect();
     expected.sort_by_key(|&(i, j, _)| (i, j));

@@ -32,6 +32,16 @@ fn the_cost_table_has_the_papers_values() {
 }
 
 #[test]
+fn the_bound_for_a_huge_first_step_does_not_overflow() {
+    let folder = Folder::with(&COST.replace("[0.5, 40]", "1.0e300"));
+    folder.lowrank("run demo.yaml");
+    let table = folder.csv("results/demo/cost.csv");
+    // Halving 1e300 down to 1 takes 997 trials.
+    let mut bounds = table.iter().filter(|row| row["operation"] == "f_trials");
+    assert!(bounds.clone().count() == 4 && bounds.all(|row| number(row, "paper") >= 997.0));
+}
+
+#[test]
 fn a_failed_mark_fails_the_command() {
     // With so small a Δ no reduction is tried, so the counts are not the worst case.
     let folder = Folder::with(&COST.replace("delta: 0.1", "delta: 1e-6"));
