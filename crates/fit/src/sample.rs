@@ -78,6 +78,13 @@ impl Sample {
         Self { weights: self.weights.as_ref().map(kept), observed: self.observed.filtered(&keep) }
     }
 
+    /// The entries of one row in every `stride`.
+    pub(crate) fn thinned(&self, stride: usize) -> Self {
+        let row = |i: usize| std::iter::repeat_n(i.is_multiple_of(stride), self.row(i).len());
+        let is_kept: Vec<bool> = (0..self.rows()).flat_map(row).collect();
+        self.filtered(|entry| is_kept[entry])
+    }
+
     /// Other values in the same places, from each entry's row, column and value.
     pub(crate) fn mapped(&self, value: impl Fn(usize, usize, f64) -> f64) -> Result<Self, Error> {
         let mut values = Vec::with_capacity(self.len());

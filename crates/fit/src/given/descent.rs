@@ -106,7 +106,11 @@ impl Descent<'_> {
         let explorer = Explorer::new(f.shape(), setting.rank).filter(|_| is_least_squares);
         let (method, rival): (Box<dyn Method>, _) = match (self.method, effort.purpose, explorer) {
             (Some(recipe), ..) => ((recipe.make)()?, None),
-            (_, Purpose::Trial, _) => (Box::new(RfdrGn::default().second_order(false)), None),
+            (_, Purpose::Trial, _) => {
+                // On large data, comparing the last fit with a start from zero is a third of the work.
+                let first_order = RfdrGn::default().second_order(false);
+                (Box::new(first_order.fresh_start(settling.is_none())), None)
+            }
             (_, Purpose::Final, _) => (Box::new(RfdrGn::default()), None),
             (_, Purpose::Restart { best }, Some(explorer)) => (Box::new(explorer), Some(best)),
             (_, Purpose::Restart { .. }, None) => {

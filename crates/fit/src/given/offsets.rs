@@ -9,6 +9,8 @@ use crate::units::{Columns, common_level, median};
 
 /// The candidates for how many entries' worth of pull towards zero an offset feels.
 const SHRINKAGES: [f64; 7] = [1e-6, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0];
+/// The best is the ratio of the noise to the offsets' variance, which rows with so many entries tell.
+const ENOUGH_ENTRIES: usize = 500_000;
 /// Sweeps end after this many, or once the offsets move by this share of their first move.
 const MOST_SWEEPS: usize = 100;
 const ACCURACY: f64 = 1e-4;
@@ -88,6 +90,9 @@ fn ridge(sample: &Sample, shrinkage: Shrinkage) -> Offsets {
 
 /// The shrinkage with which offsets from `train` predict `validation` best.
 pub(super) fn best_shrinkage(train: &Sample, validation: &Sample, loss: Loss) -> Shrinkage {
+    let stride = train.len() / ENOUGH_ENTRIES;
+    let fewer = (stride > 1).then(|| [train, validation].map(|all| all.thinned(stride)));
+    let [train, validation] = fewer.as_ref().map_or([train, validation], |both| both.each_ref());
     let score = |shrinkage: f64| {
         let offsets = fit(train, [shrinkage; 2], loss);
         let cost = |([i, j], a, weight): ([usize; 2], f64, f64)| {

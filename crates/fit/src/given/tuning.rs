@@ -19,8 +19,12 @@ const PENALTY_MARGIN: f64 = 1e-4;
 const RANK_MARGIN: f64 = 2e-3;
 /// The factor from one penalty to the next.
 const SHORT_STRIDE: f64 = 0.75;
-/// A gain above this share means data with little noise, whose best penalty is far below.
+/// A gain above this share means data with little noise, for which the penalty is far too high.
 const LARGE_GAIN: f64 = 0.25;
+/// So is a penalty this many times the largest singular value of noise as large as the data. On ratings,
+/// the best is within 1.5 times that value.
+const ABOVE_NOISE: f64 = 5.0;
+/// The factor in both cases.
 const LONG_STRIDE: f64 = 0.4;
 /// A penalty below this share of the first is as good as none.
 const LEAST_PENALTY: f64 = 1e-6;
@@ -69,17 +73,22 @@ impl Tuner<'_> {
         }
     }
 
-    /// Down from the penalty at which the fit is all but zero.
+    /// Down from the penalty at which the fit is all but zero, and so need not be made.
     fn best_penalty(&self, rank: usize) -> Result<Candidate> {
         let gradient = self.zero().with_factors(|x| self.train.evaluate(x)).gradient();
         let largest = truncated_svd(&*gradient, 1)?.point.sigma().first().copied().unwrap_or(0.0);
-        let best =
-            self.search(Setting { rank, penalty: largest }, PENALTY_MARGIN, |setting, gain| {
-                let lower =
-                    setting.penalty * if gain > LARGE_GAIN { LONG_STRIDE } else { SHORT_STRIDE };
-                let penalty = if lower > LEAST_PENALTY * largest { lower } else { 0.0 };
-                (setting.penalty > 0.0).then_some(Setting { rank, penalty })
-            })?;
+        let (rows, cols) = gradient.shape();
+        let mut squares = 0.0;
+        gradient.for_each_entry(&mut |_, _, z| squares += z * z);
+        drop(gradient);
+        let noise = (squares / rows as f64).sqrt() + (squares / cols as f64).sqrt();
+        let first = self.scored(Setting { rank, penalty: largest }, self.zero());
+        let best = self.search(first, PENALTY_MARGIN, |setting, gain| {
+            let is_far = gain > LARGE_GAIN || setting.penalty > ABOVE_NOISE * noise;
+            let lower = setting.penalty * if is_far { LONG_STRIDE } else { SHORT_STRIDE };
+            let penalty = if lower > LEAST_PENALTY * largest { lower } else { 0.0 };
+            (setting.penalty > 0.0).then_some(Setting { rank, penalty })
+        })?;
         if !self.uncentred || self.descent.watch.is_interrupted() {
             return Ok(best);
         }
@@ -91,22 +100,22 @@ impl Tuner<'_> {
     }
 
     fn best_rank(&self, highest: usize, penalty: f64) -> Result<Candidate> {
-        self.search(Setting { rank: 1, penalty }, RANK_MARGIN, |setting, _| {
+        let first = self.candidate(Setting { rank: 1, penalty }, &self.zero())?;
+        self.search(first, RANK_MARGIN, |setting, _| {
             let rank = highest.min(setting.rank + 1 + setting.rank / RANKS_PER_STRIDE);
             (setting.rank < highest).then_some(Setting { rank, penalty })
         })
     }
 
-    /// The best candidate of a sequence. To count as better, one must lower the loss by the share
+    /// The best of `last` and those after it. To count as better, one must lower the loss by the share
     /// `margin`. `next` gets the last setting, and the share by which it lowered the loss.
     fn search(
         &self,
-        first: Setting,
+        mut last: Candidate,
         margin: f64,
         next: impl Fn(Setting, f64) -> Option<Setting>,
     ) -> Result<Candidate> {
         let at_zero = self.loss(&self.zero());
-        let mut last = self.candidate(first, &self.zero())?;
         let (mut best, mut gain, mut misses) = (last.clone(), 0.0, 0);
         while let Some(setting) = next(last.setting, gain)
             .filter(|_| misses < PATIENCE && !self.descent.watch.is_interrupted())
@@ -125,13 +134,16 @@ impl Tuner<'_> {
     }
 
     fn candidate(&self, setting: Setting, start: &Point) -> Result<Candidate> {
-        let point = self.descent.run(&self.train, setting, start, EFFORT)?.0.point;
+        Ok(self.scored(setting, self.descent.run(&self.train, setting, start, EFFORT)?.0.point))
+    }
+
+    fn scored(&self, setting: Setting, point: Point) -> Candidate {
         let loss = self.loss(&point);
         let mean = loss / self.validation.observed().values().len() as f64;
         let score = if self.descent.loss == Loss::Squares { (2.0 * mean).sqrt() } else { mean };
         let Setting { rank, penalty } = setting;
         self.descent.watch.tell(Event::Candidate { rank, penalty, scaled: self.scaled, score });
-        Ok(Candidate { setting, point, loss })
+        Candidate { setting, point, loss }
     }
 
     fn loss(&self, point: &Point) -> f64 {

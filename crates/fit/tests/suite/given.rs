@@ -2,7 +2,7 @@
 
 use lowrank_fit::{Choice, Entries, Loss, Options, Units};
 
-use crate::{Table, at, bits, fit, input, on_threads, rank, rms};
+use crate::{Table, at, bits, fit, input, on_threads, rank, ratings, rms};
 
 fn tuned(options: &mut Options, bound: usize, offsets: bool) {
     (options.rank, options.penalty, options.offsets) = (rank(bound), Some(Choice::Auto), offsets);
@@ -195,4 +195,15 @@ fn perturbed_restarts_do_not_count_as_confirmation() {
     let summary = fit(entries, |options| (options.rank, options.restarts) = (rank(1), 16)).summary;
     assert!(summary.starts.iter().all(|f| (f - 2.5).abs() < 1e-6), "{:?}", summary.starts);
     assert_eq!((summary.starts.len(), summary.starts_at_best), (17, Some(13)));
+}
+
+#[test]
+fn the_penalty_for_many_ratings_brings_the_error_down_to_the_noise() {
+    let fit = fit(ratings(2000, 2000, 1_300_000), |options| {
+        (options.rank, options.penalty) = (rank(8), Some(Choice::Auto));
+        (options.offsets, options.holdout) = (true, Some(0.05));
+    });
+    // The noise is 0.5, and rounding adds a variance of 1/12.
+    let (error, noise) = (fit.summary.test_rmse.unwrap(), f64::sqrt(0.25 + 1.0 / 12.0));
+    assert!(error < 1.02 * noise, "{error}");
 }
