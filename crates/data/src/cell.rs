@@ -20,5 +20,6 @@ pub(crate) struct Sheet<'a> {
     /// From a row and a column.
     pub cell: &'a dyn Fn(usize, usize) -> Cell<'a>,
     /// From a row and a column, the row that was read if the cell is still as it was there.
+    #[cfg_attr(not(feature = "parquet"), expect(dead_code))]
     pub origin: &'a dyn Fn(usize, usize) -> Option<usize>,
 }
