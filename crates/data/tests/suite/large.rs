@@ -36,7 +36,7 @@ fn every_entry_arrives_whatever_stands_around_and_between_the_lines() {
         format!("user,item,rating\n{plain}"),
         format!("Ratings of May\n\nuser,item,rating\n,,(stars)\n{plain}\nSource: a survey\n"),
         // Nearly every line break lies between quotes.
-        format!("user,item,rating,note\n{}", text(|_, line| line + ",\"a long remark\n\n\n\n\"\n")),
+        format!("user,item,rating,note\n{}", text(|_, line| line + ",\"a remark\n\n\n\nends\"\n")),
         format!("user,item,rating\n{}", text(after_blanks)),
     ];
     let mut expected: Vec<_> = (0..LINES).map(entry).collect();
