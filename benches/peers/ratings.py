@@ -163,8 +163,10 @@ def against_libmf(data: Split) -> None:
 
 
 def against_a_tenth(whole: Split, tenth: Split) -> None:
-    def compare(what: str, timer: Callable[[Split], float]) -> None:
-        times = side_by_side({"whole": partial(timer, whole), "tenth": partial(timer, tenth)}, 3)
+    def compare(what: str, timer: Callable[[Split], float], rounds: int = 3) -> None:
+        times = side_by_side(
+            {"whole": partial(timer, whole), "tenth": partial(timer, tenth)}, rounds
+        )
         detail = f"{times['whole']:.2f} s, {times['tenth']:.2f} s"
         report(f"ten times: {what}", times["whole"] / times["tenth"], "≤", 12, "times", detail)
 
@@ -179,6 +181,7 @@ def against_a_tenth(whole: Split, tenth: Split) -> None:
         "times",
         detail,
     )
+    compare("time to the minimum", lambda data: data.ours(*FLAGS[:-1], "30").seconds, rounds=1)
     compare("time of the automatic fit", lambda data: data.ours().seconds)
     compare("time of predict --errors", Split.errors)
 
